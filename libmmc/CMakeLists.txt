@@ -1,0 +1,31 @@
+# The core: all the physics, as a static library with private headers.
+function(mmc_require package debian conda)
+  if(NOT ${package}_FOUND)
+    message(FATAL_ERROR
+      "libmmc needs ${package}: install ${debian} (Debian) or ${conda} (conda-forge).")
+  endif()
+endfunction()
+
+find_package(Eigen3 QUIET NO_MODULE)
+mmc_require(Eigen3 libeigen3-dev eigen)
+find_package(Boost 1.74 QUIET NO_MODULE)
+mmc_require(Boost libboost-dev libboost-devel)
+find_package(GSL QUIET)
+mmc_require(GSL libgsl-dev gsl)
+find_package(yaml-cpp QUIET)
+mmc_require(yaml-cpp libyaml-cpp-dev yaml-cpp)
+find_package(pegtl QUIET)
+mmc_require(pegtl tao-pegtl-dev taocpp-pegtl)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(Highway QUIET IMPORTED_TARGET GLOBAL libhwy)
+mmc_require(Highway libhwy-dev libhwy)
+find_package(Threads REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(mmc_core STATIC ${sources})
+target_include_directories(mmc_core PUBLIC ${PROJECT_SOURCE_DIR})
+# Without errno, sqrt vectorises; results are unchanged.
+target_compile_options(mmc_core PRIVATE -Wall -Wextra -fno-math-errno)
+target_link_libraries(mmc_core PUBLIC
+  Eigen3::Eigen Boost::headers GSL::gsl taocpp::pegtl PkgConfig::Highway Threads::Threads
+  $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)

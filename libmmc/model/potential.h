@@ -1,0 +1,85 @@
+// The potential V(phi) as the solvers see it: numbers in, numbers out, in Planck units.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "libmmc/support/batch.h"
+
+namespace mmc {
+
+// V and its derivatives at kNodes points. Depending on Potential::hessian_rank(), V_IJ is either
+//   dense[I * n + J], or
+//   delta_IJ diagonal[I] + sum_ab directions[a * n + I] mixing[a * rank + b] directions[b * n + J].
+// The vectors that do not apply are empty.
+struct PotentialBatch {
+  Batch value{};
+  std::vector<Batch> gradient;
+  std::vector<Batch> dense;
+  std::vector<Batch> diagonal;
+  std::vector<Batch> directions;
+  std::vector<Batch> mixing;
+};
+
+// V_I(phi_I) and its first three derivatives, for V = sum_I V_I. Constants go to any one term.
+struct SeparableTerm {
+  double value;
+  double first;
+  double second;
+  double third;
+};
+
+// Watches the arguments of the functions in a formula, so that no step strides over a feature that
+// is too narrow for error control to notice, such as a tanh step or a Gaussian bump.
+class FeatureWatch {
+ public:
+  virtual ~FeatureWatch() = default;
+
+  // Records in `marks` what `stride` needs to know of the point phi.
+  virtual void mark(std::span<const double> phi, std::vector<double>& marks) = 0;
+
+  // The largest move of any watched argument u between two marked points, in units of a safe move:
+  //   2 + min|u| / 2   for functions that change near u = 0 (tanh, exp, erf, atan, cosh, ...),
+  //   2                for periodic ones,
+  //   min|u|           for those singular at u = 0 (1/u, log, sqrt, abs, non-integer powers),
+  //   a few knots      for tables.
+  // Zero if nothing is watched. Never NaN; it may be infinite.
+  [[nodiscard]] virtual double stride(std::span<const double> from,
+                                      std::span<const double> to) const = 0;
+};
+
+// Owns scratch space, so each thread needs its own. Calls do not allocate once their outputs have
+// their sizes. Outside a formula's domain the results are NaN, and nothing is thrown.
+class PotentialEvaluator : public FeatureWatch {
+ public:
+  // Returns V, and writes V_I. This is the background's hot call.
+  virtual double gradient(std::span<const double> phi, std::span<double> gradient) = 0;
+
+  // Evaluates at kNodes points at once; phi has one Batch for each field. Sizes `out`.
+  virtual void hessian(std::span<const Batch> phi, PotentialBatch& out) = 0;
+
+  // Writes one term for each field. Needs Potential::is_separable().
+  virtual void separate(std::span<const double> phi, std::span<SeparableTerm> terms) = 0;
+
+  // The name of a tabulated function whose argument is out of range at phi, if there is one.
+  virtual std::optional<std::string> table_left(std::span<const double> phi) = 0;
+};
+
+// Immutable, with its parameters bound. It must outlive its evaluators.
+class Potential {
+ public:
+  virtual ~Potential() = default;
+
+  [[nodiscard]] virtual bool is_separable() const = 0;
+
+  // The rank of V_IJ beyond its diagonal (0 if separable), or nothing where dense is cheaper.
+  [[nodiscard]] virtual std::optional<std::size_t> hessian_rank() const = 0;
+
+  [[nodiscard]] virtual std::unique_ptr<PotentialEvaluator> evaluator() const = 0;
+};
+
+}  // namespace mmc
