@@ -1,6 +1,7 @@
 // Pieces of messages. Nothing here depends on the host's locale.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -9,6 +10,15 @@ namespace mmc {
 
 // `value` with at most `digits` significant digits.
 std::string to_text(double value, int digits = 6);
+
+// The shortest text that reads back as exactly `value`.
+std::string to_exact_text(double value);
+
+// The finite number that the whole of `text` spells, as in 1e-10 or 1.d-10.
+std::optional<double> to_number(std::string_view text);
+
+// `text` in single quotes, cut short if it is long.
+std::string in_quotes(std::string_view text);
 
 // "; did you mean 'x'?" for the candidate nearest to `word`, or a list of the candidates if none is
 // near, or "" if there are none.

@@ -1,0 +1,95 @@
+#include "libmmc/support/text.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+namespace mmc {
+namespace {
+
+constexpr std::size_t kLongestQuote = 60;
+constexpr std::size_t kMostListed = 16;
+
+char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
+
+// Counts insertions, deletions, substitutions and swaps of neighbours, ignoring case.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  const std::size_t width = b.size() + 1;
+  std::vector<std::size_t> cost((a.size() + 1) * width);
+  const auto at = [&](std::size_t i, std::size_t j) -> std::size_t& { return cost[i * width + j]; };
+  const auto same = [&](std::size_t i, std::size_t j) { return lower(a[i]) == lower(b[j]); };
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      if (i == 0 || j == 0) {
+        at(i, j) = i + j;
+        continue;
+      }
+      const std::size_t substitute = at(i - 1, j - 1) + (same(i - 1, j - 1) ? 0 : 1);
+      at(i, j) = std::min({at(i - 1, j) + 1, at(i, j - 1) + 1, substitute});
+      if (i > 1 && j > 1 && same(i - 1, j - 2) && same(i - 2, j - 1)) {
+        at(i, j) = std::min(at(i, j), at(i - 2, j - 2) + 1);
+      }
+    }
+  }
+  return at(a.size(), b.size());
+}
+
+}  // namespace
+
+std::string to_text(double value, int digits) {
+  std::array<char, 32> buffer{};
+  const auto result = std::to_chars(buffer.data(), buffer.data() + buffer.size(), value,
+                                    std::chars_format::general, std::clamp(digits, 1, 17));
+  return {buffer.data(), result.ptr};
+}
+
+std::string to_exact_text(double value) {
+  std::array<char, 32> buffer{};
+  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
+}
+
+std::optional<double> to_number(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  std::string digits(text);
+  std::replace_if(digits.begin(), digits.end(), [](char c) { return lower(c) == 'd'; }, 'e');
+  double value = 0;
+  const char* end = digits.data() + digits.size();
+  const auto result = std::from_chars(digits.data(), end, value);
+  if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+std::string in_quotes(std::string_view text) {
+  std::size_t size = std::min(text.size(), kLongestQuote);
+  // Never cut before a UTF-8 continuation byte.
+  while (size > 0 && size < text.size() && (static_cast<unsigned char>(text[size]) >> 6U) == 2U) {
+    --size;
+  }
+  return "'" + std::string(text.substr(0, size)) + (size < text.size() ? "...'" : "'");
+}
+
+std::string suggestion(std::string_view word, std::span<const std::string> candidates) {
+  if (candidates.empty()) return "";
+  word = word.substr(0, kLongestQuote);
+  const std::string* nearest = nullptr;
+  std::size_t least = 2 + word.size() / 4;  // one slip, and one more for every four letters
+  for (const std::string& candidate : candidates) {
+    if (candidate.size() > word.size() + least) continue;
+    const std::size_t distance = edit_distance(word, candidate);
+    if (distance < least && distance < std::max(word.size(), candidate.size())) {
+      least = distance;
+      nearest = &candidate;
+    }
+  }
+  if (nearest != nullptr) return "; did you mean '" + *nearest + "'?";
+  std::string list = "; the choices are " + candidates.front();
+  for (std::size_t i = 1; i < std::min(candidates.size(), kMostListed); ++i) {
+    list += ", " + candidates[i];
+  }
+  return candidates.size() > kMostListed ? list + ", ..." : list;
+}
+
+}  // namespace mmc
