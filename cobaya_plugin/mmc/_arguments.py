@@ -1,0 +1,56 @@
+"""Turns Python's values into what the C API takes."""
+
+import codecs
+import operator
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from mmc.errors import InputError
+
+
+def whole_number(name: str, value: int, lowest: int, highest: int) -> int:
+    """Checks an integer before C would truncate it."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} must be a whole number, not {value!r}") from None
+    if not lowest <= number <= highest:
+        raise InputError(f"{name} must be from {lowest} to {highest}, not {number}")
+    return number
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist") and not isinstance(plain := value.tolist(), type(value)):
+        return plain
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, range):
+        return list(value)
+    if hasattr(value, "__float__"):
+        return float(value)
+    raise TypeError(f"{value!r} is not a number, text, a list or a dict")
+
+
+def mapping_text(model: Mapping[str, Any]) -> str:
+    """A model's keys as JSON, which is YAML and keeps every bit of a float."""
+    import json
+
+    try:
+        return json.dumps(model, default=_plain, ensure_ascii=False, indent=1)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"cannot read the model: {error}") from None
+
+
+def file_text(path: str | os.PathLike[str]) -> str | bytes:
+    """A model file's text. The core decodes it, but a C string cannot carry UTF-16."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read()
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return data.decode("utf-16")
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {os.fsdecode(path)}: {error}") from None
+    return data

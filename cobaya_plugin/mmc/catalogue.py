@@ -1,0 +1,32 @@
+"""The library's lists of results and built-in potentials."""
+
+from typing import NamedTuple
+
+from mmc import _native
+
+
+class Builtin(NamedTuple):
+    """A potential that a model can ask for by name."""
+
+    name: str
+    formula: str
+    parameters: tuple[str, ...]
+    description: str
+
+
+def builtins() -> list[Builtin]:
+    """The built-in potentials."""
+    return [
+        Builtin(name, formula, tuple(filter(None, parameters.split(", "))), description)
+        for name, formula, parameters, description in _native.builtins()
+    ]
+
+
+def label(name: str) -> str:
+    """The LaTeX label of a spectrum or an observable, without dollars."""
+    return _native.result_info(name)[0]
+
+
+def describe(name: str) -> str:
+    """A one-line description of a spectrum or an observable."""
+    return _native.result_info(name)[1]

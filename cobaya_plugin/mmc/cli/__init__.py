@@ -1,0 +1,81 @@
+"""The mmc command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+import mmc
+
+_COMMANDS = {
+    "run": "solve a model and print its results",
+    "plot": "plot spectra, a trajectory, a mode or an ensemble",
+    "sample": "draw an ensemble from a model's priors",
+    "models": "list the built-in potentials",
+    "convert": "turn a MultiModeCode parameter file into a model file",
+    "config": "print the flags that compile against the library",
+}
+# A shell's codes for death by SIGINT and SIGPIPE.
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    # Without abbreviations, a later flag cannot break a script.
+    parser = argparse.ArgumentParser(prog="mmc", description=mmc.__doc__, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"libmmc {mmc.__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        # Only the chosen one is imported, so that it starts quickly.
+        if name == chosen:
+            module = importlib.import_module(f"mmc.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(_run=module.run)
+    return parser
+
+
+def _fail(message: str, status: int) -> int:
+    print("mmc:", " ".join(message.splitlines()), file=sys.stderr)
+    return status
+
+
+def _outcome(error: mmc.Error) -> str:
+    if isinstance(error, mmc.InputError):
+        return "invalid"
+    return f"{'rejected' if isinstance(error, mmc.Rejected) else 'failed'} ({error.reason})"
+
+
+def _flush_or_discard() -> None:
+    """Keeps Python from complaining, as it exits, about output that cannot be written."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs the command and returns its exit code."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        args = _parser(arguments[0] if arguments else None).parse_args(arguments)
+        status: int = args._run(args)
+        sys.stdout.flush()
+    except mmc.Error as error:
+        return _fail(f"{_outcome(error)}: {error}", error.status)
+    except BrokenPipeError:
+        return _BROKEN_PIPE
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}", mmc.InputError.status)
+    except MemoryError:
+        return _fail("failed (out_of_memory): out of memory", mmc.SolverError.status)
+    except KeyboardInterrupt:
+        return _fail("interrupted", _INTERRUPTED)
+    finally:
+        _flush_or_discard()
+    return status

@@ -1,0 +1,93 @@
+"""The flags that several subcommands share."""
+
+import argparse
+import math
+from collections.abc import Iterable
+
+import mmc
+
+_MAX_POINTS = 10**6
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        # As in a model file, an exponent may be Fortran's and a minus sign may come from a PDF.
+        return name.strip(), float(value.lower().replace("d", "e").replace("−", "-"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected NAME=NUMBER, not {text!r}") from None
+
+
+def _wavenumber(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a positive number, not {text!r}")
+
+
+def _points(text: str) -> int:
+    if not (text.isdecimal() and 2 <= int(text) <= _MAX_POINTS):
+        raise argparse.ArgumentTypeError(f"expected from 2 to {_MAX_POINTS}, not {text!r}")
+    return int(text)
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    """Adds --set, --tolerance and --threads."""
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        type=_assignment,
+        metavar="NAME=VALUE",
+        help="override one number of the model; may be repeated",
+    )
+    parser.add_argument(
+        "--tolerance", type=float, metavar="X", help="the relative error allowed in P_R and P_h"
+    )
+    parser.add_argument("--threads", type=int, metavar="T", help="threads to solve with")
+
+
+def load_model(path: str, args: argparse.Namespace) -> mmc.Model:
+    """Reads a model file and applies those flags."""
+    threads = 1 if args.threads is None else args.threads
+    model = mmc.Model(path, tolerance=args.tolerance, threads=threads)
+    for name, value in args.set:
+        model.set(**{name: value})
+    return model
+
+
+def add_range_options(parser: argparse.ArgumentParser) -> None:
+    """Adds --k-range, --points and --mode-k."""
+    parser.add_argument(
+        "--k-range",
+        nargs=2,
+        type=_wavenumber,
+        metavar=("MIN", "MAX"),
+        help="use k from MIN to MAX (1/Mpc), uniform in ln k",
+    )
+    parser.add_argument(
+        "--points", type=_points, metavar="N", help="points in that range, and in a history"
+    )
+    parser.add_argument(
+        "--mode-k", type=_wavenumber, metavar="K", help="the mode to follow (default: the pivot)"
+    )
+
+
+def k_range(args: argparse.Namespace) -> tuple[float, float] | None:
+    """The ends given by --k-range, if any."""
+    if args.k_range is None:
+        return None
+    k_min, k_max = args.k_range
+    if k_min >= k_max:
+        raise mmc.InputError(f"--k-range needs MIN < MAX, not {k_min:g} {k_max:g}")
+    return k_min, k_max
+
+
+def refuse(args: argparse.Namespace, flags: Iterable[str], why: str) -> None:
+    """Raises if any of these flags was given, so that none is silently ignored."""
+    for flag in flags:
+        value = getattr(args, flag)
+        if value is not None and value is not False and value != []:
+            raise mmc.InputError(f"--{flag.replace('_', '-')} {why}")
