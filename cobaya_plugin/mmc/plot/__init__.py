@@ -1,0 +1,8 @@
+"""Figures for papers. Each function returns a Matplotlib figure, for `save` to write."""
+
+from mmc.plot._ensemble import histograms, ns_r
+from mmc.plot._histories import mode_history, trajectory
+from mmc.plot._spectra import spectra
+from mmc.plot._style import save
+
+__all__ = ["histograms", "mode_history", "ns_r", "save", "spectra", "trajectory"]

@@ -1,0 +1,101 @@
+"""The look that all figures share. Matplotlib's global settings are left as they were."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+import mmc
+from mmc._types import Array
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.")
+_PANEL_INCHES = (3.5, 2.6)
+_FORMATS = (".png", ".pdf", ".svg")
+_SETTINGS: dict[Any, Any] = {
+    "axes.formatter.limits": (-3, 4),
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "axes.labelsize": 11,
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 10,
+    "legend.edgecolor": "none",
+    "legend.framealpha": 0.85,
+    "lines.linewidth": 1.3,
+    "mathtext.fontset": "stix",
+    "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
+    "savefig.dpi": 200,
+    "text.parse_math": True,
+    "text.usetex": False,
+    "xtick.direction": "in",
+    "xtick.minor.visible": True,
+    "xtick.top": True,
+    "ytick.direction": "in",
+    "ytick.minor.visible": True,
+    "ytick.right": True,
+}
+
+
+@contextlib.contextmanager
+def panels(count: int, columns: int = 2, scale: float = 1) -> Iterator[tuple[Figure, list[Axes]]]:
+    """A figure with a grid of axes, and the style in force while they are drawn on."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    width, height = _PANEL_INCHES
+    with mpl.rc_context(_SETTINGS):
+        size = (scale * width * columns, scale * height * rows)
+        figure = Figure(figsize=size, layout="constrained")
+        yield figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def plain(text: str) -> str:
+    """A user's name, escaped so that Matplotlib shows it as text and never as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def label(name: str) -> str:
+    """The symbol of one of the library's results, or else the name as text."""
+    try:
+        return f"${mmc.label(name)}$"
+    except mmc.InputError:
+        return plain(name)
+
+
+def wide(values: Array, ratio: float) -> bool:
+    """Whether the values are positive and span more than this ratio, so that a log axis suits."""
+    return bool(values.size and values.min() > 0 and values.max() > ratio * values.min())
+
+
+def plot_size(axes: Axes, x: Array, y: Array, name: str, **style: Any) -> None:
+    """Draws |y| for a log axis, and says so in the legend if y is anywhere negative."""
+    symbol = f"$|{mmc.label(name)}|$" if (y < 0).any() else label(name)
+    axes.plot(x, np.where(y == 0, np.nan, np.abs(y)), label=symbol, **style)
+
+
+def mark(axes: Axes, x: float, text: str | None = None) -> None:
+    """A faint vertical line, named above the axes."""
+    axes.axvline(x, color="0.55", linewidth=0.7, linestyle=":", zorder=0)
+    if text is not None:
+        place = axes.get_xaxis_transform()
+        axes.text(x, 1.02, text, transform=place, ha="center", va="bottom", color="0.35", size=9)
+
+
+def check_format(path: str | os.PathLike[str]) -> None:
+    if Path(path).suffix.lower() not in _FORMATS:
+        raise mmc.InputError(f"cannot write {path}: its name must end in {', '.join(_FORMATS)}")
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    """Writes a figure as PNG, PDF or SVG, according to the file's name."""
+    check_format(path)
+    with mpl.rc_context(_SETTINGS):
+        figure.savefig(path)
