@@ -26,3 +26,41 @@ def mmc_command(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def two_fields():
+    """A model whose results are known from independent solvers, as a dict."""
+    return {
+        "fields": ["a", "b"],
+        "potential": "sum(m2 * phi^2 / 2)",
+        "parameters": {"m2": [1.9952623149688827e-12, 1e-10]},
+        "initial": {"phi": [12, 12]},
+        "output": {"k": [1e-4, 0.002, 0.05]},
+    }
+
+
+@pytest.fixture
+def power_law():
+    """Exact power-law inflation, with epsilon = 0.02, n_s = 1 - 2/49 and r = 0.32, as a dict."""
+    return {
+        "fields": ["phi"],
+        "potential": "V0 * exp(-0.2 * (phi - 1))",
+        "parameters": {"V0": 2.118e-8},
+        "initial": {"phi": [1], "dphi_dN": [0.2]},
+        "end": {"when": "phi > 16"},
+        "pivot": {"k": 0.002, "N": 65},
+        "output": {"k": [1e-4, 0.002, 0.05]},
+    }
+
+
+@pytest.fixture
+def hidden_isocurvature():
+    """A steep valley that lies along no axis, where P_S decays below rounding, as a dict."""
+    return {
+        "fields": ["a", "b"],
+        "potential": "m2 * (0.8 * a + 0.6 * b)^2 / 2 + M2 * (0.8 * b - 0.6 * a)^2 / 2",
+        "parameters": {"m2": 4e-11, "M2": 1e-8},
+        "initial": {"phi": [13.6, 10.2]},
+        "output": {"k": [0.002, 0.05]},
+    }

@@ -1,0 +1,49 @@
+site_name: libmmc
+site_description: Primordial power spectra of multifield inflation
+theme:
+  name: readthedocs
+  highlightjs: false
+# So that the manual can be read straight from site/, without a server.
+use_directory_urls: false
+strict: true
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+markdown_extensions:
+  - admonition
+  - attr_list
+  - tables
+  - toc: {permalink: true}
+  - pymdownx.highlight: {noclasses: true}
+  - pymdownx.superfences
+  - pymdownx.snippets: {base_path: [docs], check_paths: true, restrict_base_path: false}
+nav:
+  - Start:
+      - Overview: index.md
+      - Installing: install.md
+  - Models:
+      - The model file: model-file.md
+      - Potentials: potentials.md
+      - Physics options: physics.md
+      - Conventions: conventions.md
+  - Interfaces:
+      - Command line: command-line.md
+      - Plots: plots.md
+      - Python: python.md
+      - C: c.md
+      - Fortran: fortran.md
+  - Analyses:
+      - Cobaya: cobaya.md
+      - Planck tutorial: planck-tutorial.md
+      - Isocurvature: isocurvature.md
+      - CAMB and CosmoMC: camb-cosmomc.md
+      - Ensembles: ensembles.md
+      - From MultiModeCode: migration.md
+  - Inside:
+      - Method: method.md
+      - Accuracy: accuracy.md
+      - Performance: performance.md
+      - The paper's figures: paper.md
+      - Map of the code: code-map.md
