@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -39,6 +40,22 @@ class Model:
     def output_k(self) -> Columns: ...
     def draw(self, seed: int, index: int, /) -> Model: ...
     def solve(self) -> Solution: ...
+
+class RowMaker:
+    def __init__(
+        self,
+        with_status: bool,
+        inputs: Sequence[str],
+        results: Sequence[str],
+        bounds: Sequence[str],
+        crossing: float | None,
+        fields: int,
+        /,
+    ) -> None: ...
+    def rows(
+        self, model: Model, seed: int, indices: Sequence[int], /
+    ) -> list[tuple[int, str, str, bytes]]: ...
+    def stop(self) -> None: ...
 
 def version() -> str: ...
 def result_info(name: str, /) -> tuple[str, str]: ...

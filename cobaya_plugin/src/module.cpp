@@ -8,6 +8,7 @@
 
 #include "cobaya_plugin/src/arguments.h"
 #include "cobaya_plugin/src/call.h"
+#include "cobaya_plugin/src/ensemble.h"
 #include "cobaya_plugin/src/handle.h"
 
 namespace mmc::python {
@@ -211,6 +212,7 @@ PYBIND11_MODULE(_native, module) {
   remember_main_thread();
   bind_solution(module);
   bind_model(module);
+  bind_ensemble(module);
   module.def("version", mmc_version);
   module.def("result_info", result_info);
   module.def("builtins", builtins);
