@@ -1,6 +1,7 @@
 // The built-in potentials, which are formulas with names.
 #pragma once
 
+#include <cstddef>
 #include <span>
 
 namespace mmc {
@@ -12,7 +13,8 @@ struct Builtin {
   const char* description;
   // One field: a point on the slope near the end of inflation, as a formula of the parameters, from
   // which the solver finds a start. Null if the model needs `initial`.
-  const char* foothold;
+  const char* foothold = nullptr;
+  std::size_t fields = 0;  // 0 for any number
 };
 
 std::span<const Builtin> builtins();

@@ -57,7 +57,8 @@ class Model {
   // of N_pivot, w_reh, T_reh_GeV and A_s apply.
   [[nodiscard]] const std::vector<std::string>& settable_names() const;
 
-  // The number of elements of a list parameter, or 0 for any other name.
+  // The number of elements of a list parameter, or 0 for any other name. A parameter that is given
+  // as one number, or left to its prior, is a list if it is used only inside sums.
   [[nodiscard]] std::size_t list_size(std::string_view name) const;
 
   // Binds the numbers. The result outlives the model.
@@ -72,12 +73,14 @@ class Model {
   // The text that was read, as UTF-8, with tables written inline.
   [[nodiscard]] const std::string& text() const;
 
-  // The `priors` section, or null. A key of it, or of its `parameters`, that a formula uses and
-  // `parameters` lacks is a parameter without a value: a list if it is used only inside sums.
+  // The `priors` section, or null. A key of it that a formula uses and `parameters` lacks is a
+  // parameter without a value.
   [[nodiscard]] const Tree* priors() const;
 
  private:
   explicit Model(std::shared_ptr<const Blueprint> blueprint);
+
+  [[nodiscard]] InitialConditions initial_conditions(const Setup& setup) const;
 
   std::shared_ptr<const Blueprint> blueprint_;
   std::vector<double> numbers_;  // NaN where there is no value yet

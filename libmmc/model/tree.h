@@ -27,7 +27,9 @@ class Tree {
   [[nodiscard]] const std::string& key() const { return key_; }    // in the map that holds it
   [[nodiscard]] const std::string& path() const { return path_; }  // as "priors.m2.min"
 
-  // Throws kBadInput with "path (line N): problem".
+  [[nodiscard]] std::string place() const;  // "path (line N)"
+
+  // Throws kBadInput with "place: problem".
   [[noreturn]] void fail(const std::string& problem) const;
 
   // Each of these fails unless the node has the right kind.
@@ -50,6 +52,8 @@ class Tree {
 
  private:
   friend class TreeBuilder;
+
+  void require(Kind kind, const char* wanted) const;
 
   Kind kind_ = Kind::kNull;
   int line_ = 1;

@@ -64,10 +64,7 @@ std::optional<double> to_number(std::string_view text) {
 
 std::string in_quotes(std::string_view text) {
   std::size_t size = std::min(text.size(), kLongestQuote);
-  // Never cut before a UTF-8 continuation byte.
-  while (size > 0 && size < text.size() && (static_cast<unsigned char>(text[size]) >> 6U) == 2U) {
-    --size;
-  }
+  while (size > 0 && size < text.size() && !starts_character(text[size])) --size;
   return "'" + std::string(text.substr(0, size)) + (size < text.size() ? "...'" : "'");
 }
 

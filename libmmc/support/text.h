@@ -17,6 +17,9 @@ std::string to_exact_text(double value);
 // The finite number that the whole of `text` spells, as in 1e-10 or 1.d-10.
 std::optional<double> to_number(std::string_view text);
 
+// False for the bytes that continue a UTF-8 character.
+inline bool starts_character(char byte) { return (static_cast<unsigned char>(byte) >> 6U) != 2U; }
+
 // `text` in single quotes, cut short if it is long.
 std::string in_quotes(std::string_view text);
 

@@ -1,0 +1,186 @@
+#include "libmmc/formula/watch.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <set>
+#include <utility>
+
+#include "libmmc/formula/algebra.h"
+
+namespace mmc::formula {
+namespace {
+
+using Kind = Features::Kind;
+using Watched = std::set<std::pair<Expr, Kind>>;
+
+constexpr double kKnotsPerStride = 4;
+
+std::size_t value_count(Expr expr) { return expr.per_field() ? expr.graph().fields() : 1; }
+
+void watch_arguments(Expr f, Watched& watched) {
+  if (!f.varies() || f.operands().empty()) return;
+  Graph& graph = f.graph();
+  const Expr u = f.a();
+  switch (f.op()) {
+    case Op::kExp:
+    case Op::kSinh:
+    case Op::kCosh:
+    case Op::kDecay:  // stands for tanh, sech and log(cosh)
+    case Op::kAtan:
+    case Op::kAsinh:
+    case Op::kErf:
+    case Op::kErfc:
+    case Op::kLogistic:
+    case Op::kSoftplus:
+      watched.emplace(u, Kind::kNearZero);
+      break;
+    case Op::kTan:
+      watched.emplace(apply(Op::kCos, u), Kind::kSingular);
+      [[fallthrough]];
+    case Op::kSin:
+    case Op::kCos:
+      watched.emplace(u, Kind::kPeriodic);
+      break;
+    case Op::kReciprocal:
+    case Op::kSqrt:
+    case Op::kLog:
+    case Op::kSign:
+      watched.emplace(u, Kind::kSingular);
+      break;
+    case Op::kPower:
+      watched.emplace(u.op() == Op::kAbs ? graph.make(Op::kRoughAbsPower, u.a(), f.b())
+                                         : graph.make(Op::kRoughPower, u, f.b()),
+                      Kind::kSingular);
+      break;
+    case Op::kLog1p:
+      watched.emplace(1 + u, Kind::kSingular);
+      break;
+    case Op::kAsin:
+    case Op::kAcos:
+    case Op::kAcosh:
+    case Op::kAtanh:
+      watched.emplace(1 - square(u), Kind::kSingular);
+      break;
+    case Op::kMin:
+    case Op::kMax:
+      watched.emplace(u - f.b(), Kind::kSingular);
+      break;
+    case Op::kAtan2:
+      watched.emplace(square(u) + square(f.b()), Kind::kSingular);
+      break;
+    case Op::kTable:
+      watched.emplace(look_up(Op::kKnot, f.node().index, 0, u), Kind::kKnots);
+      break;
+    default:
+      break;
+  }
+}
+
+Watched watched_in(std::span<const Expr> formulas) {
+  Watched watched;
+  // |u| is watched by way of its users, because a power of it may be smooth.
+  const auto watch_kink = [&](Expr f) {
+    if (f.op() == Op::kAbs && f.varies()) watched.emplace(f.a(), Kind::kSingular);
+  };
+  std::for_each(formulas.begin(), formulas.end(), watch_kink);
+  for (const Expr f : subexpressions(formulas)) {
+    watch_arguments(f, watched);
+    if (f.op() == Op::kPower) continue;
+    for (const Expr operand : f.operands()) watch_kink(operand);
+  }
+  return watched;
+}
+
+bool is_monotonic(Expr argument) {
+  const Op op = argument.op();
+  const bool wraps = op == Op::kKnot || op == Op::kRoughPower || op == Op::kRoughAbsPower;
+  return (wraps ? argument.a() : argument).is_affine();
+}
+
+// The move from `from` by way of `halfway` to `to`, over a safe move. An argument that is not
+// finite has no feature left to resolve, or makes the formula NaN, which the solver sees.
+double stride_of(Kind kind, double from, double halfway, double to) {
+  const double move = std::abs(halfway - from) + std::abs(to - halfway);
+  if (move == 0 || !std::isfinite(move)) return 0;
+  const double least = std::min({std::abs(from), std::abs(halfway), std::abs(to)});
+  switch (kind) {
+    case Kind::kNearZero:
+      return move / (2 + least / 2);
+    case Kind::kPeriodic:
+      return move / 2;
+    case Kind::kSingular:
+      return least == 0 ? std::numeric_limits<double>::infinity() : move / least;
+    default:
+      return move / kKnotsPerStride;
+  }
+}
+
+}  // namespace
+
+Features::Features(std::span<const Expr> formulas, std::size_t variables) {
+  ResultList results;
+  for (const auto& [argument, kind] : watched_in(formulas)) {
+    results.add(argument);
+    arguments_.push_back({kind, value_count(argument)});
+    values_ += value_count(argument);
+    looks_halfway_ = looks_halfway_ || !is_monotonic(argument);
+  }
+  tape_ = Tape::compile(results, variables, 1);
+}
+
+void Features::mark(Machine& machine, std::span<const double> point,
+                    std::vector<double>& marks) const {
+  marks.resize(values_ + (looks_halfway_ ? point.size() : 0));
+  if (arguments_.empty()) return;
+  machine.run(point);
+  double* next = marks.data();
+  for (std::size_t i = 0; i < arguments_.size(); ++i) {
+    next = std::copy_n(machine.result(i), arguments_[i].count, next);
+  }
+  if (looks_halfway_) std::copy(point.begin(), point.end(), next);
+}
+
+double Features::stride(Machine& machine, std::span<const double> from,
+                        std::span<const double> to) const {
+  if (looks_halfway_) {
+    double* halfway = machine.variables();
+    for (std::size_t i = values_; i < from.size(); ++i)
+      halfway[i - values_] = (from[i] + to[i]) / 2;
+    machine.run();
+  }
+  double largest = 0;
+  std::size_t at = 0;
+  for (std::size_t i = 0; i < arguments_.size(); ++i) {
+    const double* halfway = looks_halfway_ ? machine.result(i) : &from[at];
+    for (std::size_t j = 0; j < arguments_[i].count; ++j, ++at) {
+      largest = std::max(largest, stride_of(arguments_[i].kind, from[at], halfway[j], to[at]));
+    }
+  }
+  return largest;
+}
+
+TableRanges::TableRanges(std::span<const Expr> formulas, std::size_t variables) {
+  ResultList results;
+  for (const Expr f : subexpressions(formulas)) {
+    if (f.op() != Op::kTable) continue;
+    results.add(f.a());
+    arguments_.push_back({f.node().index, value_count(f.a())});
+  }
+  tape_ = Tape::compile(results, variables, 1);
+}
+
+std::optional<std::string> TableRanges::left(Machine& machine,
+                                             std::span<const double> point) const {
+  if (arguments_.empty()) return std::nullopt;
+  machine.run(point);
+  for (std::size_t i = 0; i < arguments_.size(); ++i) {
+    const Spline& table = *tape_.tables[arguments_[i].table];
+    for (const double x : std::span(machine.result(i), arguments_[i].count)) {
+      if (table.excludes(x)) return table.name();
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace mmc::formula
