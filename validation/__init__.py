@@ -1,0 +1,1 @@
+"""Checks of libmmc against independent solvers, its paper and its peers."""

@@ -1,0 +1,1 @@
+"""The paper's mode matrix, integrated forwards. It shares no code with libmmc."""
