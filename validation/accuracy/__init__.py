@@ -1,0 +1,1 @@
+"""Achieved against requested error, on random models."""

@@ -1,0 +1,126 @@
+"""Holds libmmc's results for one case to the tolerance."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+import mmc
+from validation.accuracy.cases import Case
+from validation.forward.compiled import Array
+
+MAIN = ("P_R", "P_h")
+_INDICES = ("n_s", "alpha_s", "n_t")
+_OTHER_FACTOR = 10
+_RESOLVED = 0.3  # the part of the allowance by which the forward solver's two efforts may differ
+_DENSE_POINTS = 150
+_TIGHTEST = 1e-9
+# A correlation can pass through zero, so below this part of its largest possible size its error is
+# taken against that floor.
+_CORRELATION_FLOOR = 1e-3
+_CORRELATES = {"P_RS": "P_S", "P_cross": "P_S", "P_R_cdm": "P_cdm"}
+
+
+@dataclass(frozen=True)
+class Check:
+    """One result's worst error, as a multiple of what is allowed, and where it is."""
+
+    result: str
+    excess: float
+    where: str
+    compared: int
+    skipped: int  # upper bounds, and values that the forward solver cannot resolve
+
+
+@dataclass
+class Verdict:
+    """Everything found for one case at one tolerance."""
+
+    case: Case
+    tolerance: float
+    checks: list[Check] = field(default_factory=list)
+    refusals: list[str] = field(default_factory=list)
+    seconds: float = 0.0
+
+    @property
+    def misses(self) -> list[Check]:
+        """The results that are silently wrong. NaN is one."""
+        return [check for check in self.checks if not check.excess <= 1]
+
+
+def judge(case: Case, tolerance: float, tables: bool = True) -> Verdict:
+    """Compares every result that the forward solver has, and then dense tables."""
+    verdict, start = Verdict(case, tolerance), time.process_time()
+    try:
+        solution = mmc.Model(case.model, tolerance=tolerance).solve()
+    except mmc.Error as error:
+        verdict.refusals.append(f"solve: {error.reason}: {error}")
+        return verdict
+    for name in case.truth:
+        try:
+            verdict.checks.extend(_against_forward(case, solution, name, tolerance))
+            if tables and name in (*MAIN, "P_S"):
+                verdict.checks.append(_dense_table(case, solution, name, tolerance))
+        except mmc.Error as error:
+            verdict.refusals.append(f"{name}: {error.reason}: {error}")
+    verdict.seconds = time.process_time() - start
+    return verdict
+
+
+def _allowance(name: str, tolerance: float) -> float:
+    return tolerance * (1 if name in MAIN else _OTHER_FACTOR)
+
+
+def _scale(case: Case, name: str) -> Array:
+    """What an error is relative to."""
+    size: Array = np.abs(case.truth[name])
+    if name in _INDICES:
+        return np.maximum(size, 1)
+    if name == "N_total":
+        return np.ones(1)
+    if name == "cos_delta":
+        return np.maximum(size, _CORRELATION_FLOOR)
+    if name in _CORRELATES:
+        largest: Array = np.sqrt(case.truth["P_R"]) * np.sqrt(case.truth[_CORRELATES[name]])
+        return np.maximum(size, _CORRELATION_FLOOR * largest)
+    return size
+
+
+def _against_forward(
+    case: Case, solution: mmc.Solution, name: str, tolerance: float
+) -> Iterator[Check]:
+    if name == "P_cross" and "metric" in case.model:
+        return  # it depends on the basis, which the paper fixes only for flat fields
+    truth, allowed = np.array(case.truth[name]), _allowance(name, tolerance) * _scale(case, name)
+    resolved = np.abs(truth - case.rougher[name]) < _RESOLVED * allowed
+    if name in (*_INDICES, "N_total"):
+        value = np.array([solution[name]])
+        yield _worst(name, np.array([0.002]), value, truth, allowed, resolved)
+        return
+    value, bound = solution.spectrum(name, case.k), np.asarray(solution.is_bound(name, case.k))
+    yield _worst(name, case.k, value, truth, allowed, resolved & ~bound)
+    if np.any(resolved & bound):
+        covered = np.minimum(np.abs(value), np.abs(truth))
+        yield _worst(f"bound on {name}", case.k, covered, np.abs(truth), allowed, resolved & bound)
+
+
+def _dense_table(case: Case, solution: mmc.Solution, name: str, tolerance: float) -> Check:
+    """Against `spectrum` at a tighter tolerance, since the forward solver is too slow for this."""
+    ln_k = np.random.default_rng(case.seed).uniform(size=_DENSE_POINTS)
+    k = np.concatenate([1e-4 * 1e5 ** ln_k[50:], 10 * (case.k[-1] / 10) ** ln_k[:50]])
+    tight = mmc.Model(case.model, tolerance=max(tolerance / 30, _TIGHTEST)).solve()
+    truth = tight.spectrum(name, k)
+    usable = ~(np.asarray(tight.is_bound(name, k)) | np.asarray(solution.is_bound(name, k)))
+    allowed = _allowance(name, tolerance) * truth
+    return _worst(f"table of {name}", k, solution.table(name, k), truth, allowed, usable)
+
+
+def _worst(
+    name: str, k: Array, got: Array, truth: Array, allowed: Array, usable: NDArray[np.bool_]
+) -> Check:
+    excess = np.divide(np.abs(got - truth), allowed, out=np.zeros(len(k)), where=usable)
+    i, compared = int(np.argmax(excess)), int(np.sum(usable))
+    where = f"k = {k[i]:.10g}: {got[i]:.10g}, not {truth[i]:.10g}"
+    return Check(name, float(excess[i]), where, compared, len(k) - compared)

@@ -1,0 +1,283 @@
+"""Families of random models. Within a family only the numbers change, so it compiles once.
+
+Most are built on m^2 a^2 / 2, where the observable modes leave at 13.5 < a < 15.3, an e-fold is
+2 / a = 0.14 long, and H^2 = 36 m^2.
+"""
+
+import math
+from collections.abc import Callable
+
+from validation.accuracy.draw import Draw, Keys, rounded
+
+_EFOLD = 0.14
+_H2 = 36.0
+_LIGHT = "m2 * a^2 / 2"
+
+FAMILIES: dict[str, Callable[[Draw], Keys]] = {}
+
+
+def _family(function: Callable[[Draw], Keys]) -> Callable[[Draw], Keys]:
+    FAMILIES[function.__name__] = function
+    return function
+
+
+def _model(potential: str, phi: list[float], **parameters: float | list[float]) -> Keys:
+    numbers = {
+        name: list(map(rounded, value)) if isinstance(value, list) else rounded(value)
+        for name, value in parameters.items()
+    }
+    return {
+        "fields": len(phi) if "sum(" in potential else list("abc"[: len(phi)]),
+        "potential": potential,
+        "parameters": numbers,
+        "initial": {"phi": list(map(rounded, phi))},
+    }
+
+
+def _mass(draw: Draw) -> float:
+    return draw.log(1e-12, 1e-10)
+
+
+def _place(draw: Draw) -> float:
+    """Where a feature is: mostly among the observable modes, otherwise before or after them."""
+    return draw.uniform(13.8, 15.4) if draw.chance(0.8) else draw.uniform(3, 16.3)
+
+
+@_family
+def plateau(draw: Draw) -> Keys:
+    """T-model attractors."""
+    width = draw.log(0.1, 10)
+    start = width / 2 * math.asinh(8 * draw.log(70, 300) / width**2)
+    potential = "V0 * tanh(a / s)^2"
+    return _model(potential, [draw.sign() * start], V0=draw.log(1e-14, 1e-9), s=width)
+
+
+@_family
+def hilltop(draw: Draw) -> Keys:
+    """A quartic hilltop, with epsilon down to 1e-12 and an abrupt end."""
+    width = draw.log(0.1, 15)
+    start = width / math.sqrt(16 * draw.uniform(70, 100) / width**2 + 2)
+    return _model("V0 * (1 - (a / s)^4)^2", [start], V0=draw.log(1e-20, 1e-10), s=width)
+
+
+@_family
+def separable(draw: Draw) -> Keys:
+    """Five fields with spread masses, which turn as each one settles."""
+    m2, spread = _mass(draw), draw.log(1.01, 100)
+    masses = [m2 * draw.log(1, spread) for _ in range(5)]
+    quartic = [m2 * draw.log(1e-5, 1e-2) for _ in range(5)]
+    potential = "sum(m2 * phi^2 / 2 + g * phi^4 / 4)"
+    return _model(potential, draw.sphere(5, draw.uniform(17, 22)), m2=masses, g=quartic)
+
+
+@_family
+def axions(draw: Draw) -> Keys:
+    """Three axions, some near their hilltops."""
+    scales = [draw.uniform(2.5, 7) for _ in range(3)]
+    heights = [draw.log(1e-10, 2e-9) for _ in scales]
+    start = [scale * draw.signed(0.02, 2) for scale in scales]
+    return _model("sum(L4 * (1 + cos(phi / f)))", start, L4=heights, f=scales)
+
+
+@_family
+def function_of_sums(draw: Draw) -> Keys:
+    """Four fields, coupled through two sums."""
+    return _model(
+        "V0 * sum(u * phi^2) * exp(sum(s * phi)) / (1 + g * sum(u * phi^2))",
+        draw.sphere(4, draw.uniform(12, 19)),
+        V0=_mass(draw),
+        u=[draw.log(0.3, 3) for _ in range(4)],
+        s=[draw.signed(1e-3, 0.05) for _ in range(4)],
+        g=draw.log(1e-4, 1e-2),
+    )
+
+
+@_family
+def coupled(draw: Draw) -> Keys:
+    """Bilinear and quartic couplings, with a CDM isocurvature output."""
+    m2 = _mass(draw)
+    potential = "m2 * (a^2 + u * b^2 + v * c^2 + g * a^2 * b^2 + h * b^2 * c^2 + j * a * c) / 2"
+    ratios = {name: draw.log(0.5, 10) for name in "uv"}
+    couplings = {name: draw.log(1e-4, 0.1) for name in "gh"} | {"j": draw.signed(0.01, 1)}
+    model = _model(potential, draw.sphere(3, draw.uniform(17, 22)), m2=m2, **ratios, **couplings)
+    return model | {"cdm_isocurvature": "c + b^2 / 10"}
+
+
+@_family
+def fast_start(draw: Draw) -> Keys:
+    """Starts with epsilon up to 2.9, so not always inflating."""
+    m2, start = _mass(draw), draw.sphere(2, draw.uniform(17, 20))
+    model = _model("sum(m2 * phi^2 / 2)", start, m2=[m2, m2 * draw.log(1, 30)])
+    model["initial"]["dphi_dN"] = draw.sphere(2, draw.uniform(0.5, 2.4))
+    return model
+
+
+@_family
+def turn(draw: Draw) -> Keys:
+    """A bend, 0.03 to 3 e-folds long, in a valley with a mass of 0.3 H to 60 H."""
+    width = _EFOLD * draw.log(0.03, 3)
+    shift = width * draw.signed(0.03, 1)
+    return _model(
+        f"{_LIGHT} + m2 * u * (b - t * tanh((a - a0) / d))^2 / 2",
+        [17, shift],
+        m2=_mass(draw),
+        u=_H2 * draw.log(0.3, 60) ** 2,
+        t=shift,
+        a0=_place(draw),
+        d=width,
+    )
+
+
+def _feature(draw: Draw, shape: str) -> Keys:
+    side, width = draw.sign(), _EFOLD * draw.log(1e-3, 0.5)
+    return _model(
+        f"{_LIGHT} * (1 + h * {shape})",
+        [17 * side],
+        m2=_mass(draw),
+        h=draw.signed(1e-7, 2e-3),
+        a0=side * _place(draw),
+        d=width,
+    )
+
+
+@_family
+def step(draw: Draw) -> Keys:
+    """Steps from 1e-3 to 0.5 e-folds wide, some too faint to see in the background."""
+    return _feature(draw, "tanh((a - a0) / d)")
+
+
+@_family
+def bump(draw: Draw) -> Keys:
+    """Gaussian bumps and dips as narrow, which have no tails to warn of them."""
+    return _feature(draw, "exp(-((a - a0) / d)^2)")
+
+
+@_family
+def kink(draw: Draw) -> Keys:
+    """A sudden change of slope."""
+    model = _feature(draw, "sqrt((a - a0)^2 + d^2)")
+    model["parameters"]["h"] = draw.signed(1e-4, 0.02)
+    return model
+
+
+@_family
+def two_steps(draw: Draw) -> Keys:
+    """A step in each of two fields."""
+    m2 = _mass(draw)
+    return _model(
+        "sum(m2 * phi^2 / 2 * (1 + c * tanh((phi - p) / d)))",
+        [13, 11],
+        m2=[m2, m2 * draw.log(1, 3)],
+        c=[draw.signed(1e-5, 2e-3) for _ in range(2)],
+        p=[draw.uniform(11.3, 12.4), draw.uniform(6.5, 9.5)],
+        d=[_EFOLD * draw.log(1e-3, 0.3) for _ in range(2)],
+    )
+
+
+@_family
+def oscillation(draw: Draw) -> Keys:
+    """Monodromy, at 2 to 300 radians per e-fold."""
+    period = _EFOLD / draw.log(2, 300)
+    height = 14 * period * draw.log(1e-4, 0.3)
+    return _model(f"{_LIGHT} + m2 * h * cos(a / f)", [17], m2=_mass(draw), h=height, f=period)
+
+
+@_family
+def ultra_slow_roll(draw: Draw) -> Keys:
+    """A near-inflection point that raises P_R by up to seven orders."""
+    potential = "V0 * (tanh(a / sqrt(6)) + A * sin(tanh(a / sqrt(6)) / f))^2"
+    height = 0.130383 * (1 - draw.log(1e-5, 3e-2))
+    return _model(potential, [draw.uniform(6.3, 6.6)], V0=2 * _mass(draw), A=height, f=0.129576)
+
+
+@_family
+def heavy(draw: Draw) -> Keys:
+    """A field of 2 H to 100 H that starts off its valley, which may lie between the axes."""
+    angle = draw.uniform(0, 2 * math.pi) if draw.chance(0.6) else 0.0
+    mass, cos, sin = draw.log(2, 100), math.cos(angle), math.sin(angle)
+    offset = draw.signed(1e-3, 1) / mass**2
+    return _model(
+        "m2 * ((a * cos(t) + b * sin(t))^2 + u * (b * cos(t) - a * sin(t))^2) / 2",
+        [17 * cos - offset * sin, 17 * sin + offset * cos],
+        m2=_mass(draw),
+        u=_H2 * mass**2,
+        t=angle,
+    )
+
+
+@_family
+def tachyonic(draw: Draw) -> Keys:
+    """A second field whose mass squared dips below zero, sometimes while it sits on the ridge."""
+    duration = draw.log(0.01, 2)
+    growth = draw.uniform(0.5, 5) / duration
+    return _model(
+        f"{_LIGHT} + m2 * (u - g * exp(-((a - a0) / d)^2)) * b^2 / 2 + m2 * b^4",
+        [17, draw.signed(1e-8, 1e-2) if draw.chance(0.7) else 0.0],
+        m2=_mass(draw),
+        u=draw.log(0.1, 30),
+        g=_H2 * growth * (min(growth, 1 / duration) + 3),
+        a0=_place(draw),
+        d=_EFOLD * duration,
+    )
+
+
+@_family
+def waterfall(draw: Draw) -> Keys:
+    """Hybrid inflation, ended by a condition as the second field rolls off its ridge."""
+    slope = draw.uniform(0.005, 0.03)
+    model = _model(
+        "V0 * (1 + e * a^2 / 2 + g * (a^2 - 1) * b^2 / 2)",
+        [math.exp(slope * draw.uniform(20, 60)), draw.signed(1e-4, 1e-2)],
+        V0=draw.log(1e-16, 1e-10),
+        e=slope,
+        g=draw.log(0.05, 3),
+    )
+    return model | {"end": {"when": "b^2 > 0.01"}}
+
+
+@_family
+def curved(draw: Draw) -> Keys:
+    """Two masses on a hyperbolic plane."""
+    potential = f"{_LIGHT} + m2 * u * b^2 / 2"
+    start = [draw.uniform(10, 17), draw.signed(1, 12)]
+    model = _model(potential, start, m2=_mass(draw), u=draw.log(0.3, 50), s=draw.signed(0.01, 0.2))
+    return model | {"metric": ["1", "exp(2 * s * a)"], "cdm_isocurvature": "b"}
+
+
+@_family
+def full_metric(draw: Draw) -> Keys:
+    """Three fields, and a metric with off-diagonal terms."""
+    terms = {name: draw.signed(0.02, 0.5) for name in "pq"} | {"s": draw.log(1e-4, 1e-2)}
+    ratios = {name: draw.log(0.5, 6) for name in "uv"}
+    start = draw.sphere(3, draw.uniform(16, 21))
+    model = _model("m2 * (a^2 + u * b^2 + v * c^2) / 2", start, m2=_mass(draw), **ratios, **terms)
+    mixing = "p * sin(c / 3)"
+    return model | {
+        "metric": [["1 + s * b^2", mixing, 0], [mixing, 1, "q"], [0, "q", "1 + s * a^2"]]
+    }
+
+
+@_family
+def hyperinflation(draw: Draw) -> Keys:
+    """An orbit on a hyperbolic plane, turning at up to 15 radians per e-fold."""
+    length = draw.log(0.01, 0.08)
+    start = 3 * length * draw.uniform(48, 75)
+    model = _model(_LIGHT, [start, 0], m2=draw.log(1e-22, 1e-16), L=length, a0=start / 2)
+    spin = math.sqrt(max(6 * length / start - 9 * length**2, length**2 / 100))
+    spin *= draw.uniform(0.7, 1.3) * math.exp(-start / length / 2)
+    model["initial"]["dphi_dN"] = [rounded(-3 * length), rounded(spin)]
+    return model | {"metric": ["1", "exp(2 * (a - a0) / L)"], "end": {"when": "a < 5 * L"}}
+
+
+@_family
+def sidetracked(draw: Draw) -> Keys:
+    """Curvature pushes a heavy field off its valley, into a fast turn."""
+    length = draw.log(2e-3, 5e-2)
+    model = _model(
+        "V0 * ((1 - exp(-sqrt(2 / 3) * a))^2 + u * b^2 / 2)",
+        [draw.uniform(4, 5.8), length * draw.signed(1e-3, 1)],
+        V0=draw.log(1e-13, 1e-10),
+        u=draw.log(0.3, 30),
+        L=length,
+    )
+    return model | {"metric": ["1 + 2 * b^2 / L^2", "1"]}
