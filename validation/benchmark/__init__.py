@@ -1,0 +1,1 @@
+"""Speed against other codes, with each side's error beside its time."""

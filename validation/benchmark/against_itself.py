@@ -1,0 +1,90 @@
+"""Rows that compare libmmc with libmmc: more fields, more threads, a stiff valley, and f_NL."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from validation.benchmark.measure import MAIN, K, by_spectrum, by_table, time_work, worst_error
+from validation.benchmark.row import Row
+from validation.forward.solver import ForwardSolution
+from validation.paths import reference_model
+
+_VALLEY_MASS2 = 1000**2 * 36.5  # over m^2; H^2 = 36.5 m^2 when the pivot leaves
+_RADIUS, _ANGLE = 20, 0.6
+
+
+def quadratics(fields: int) -> dict[str, Any]:
+    """hundred_quadratic's spread of masses and length of inflation, with any number of fields."""
+    return {
+        "fields": fields,
+        "potential": "sum(m2 * phi^2 / 2)",
+        "parameters": {"m2": np.linspace(1e-11, 9e-11, fields).tolist()},
+        "initial": {"phi": 17.5 / math.sqrt(fields)},
+    }
+
+
+def scaling_rows() -> list[Row]:
+    """The cost of ten times as many fields."""
+    models = (reference_model("ten_quadratic"), quadratics(100), quadratics(1000))
+    ten, hundred, thousand = (time_work(keys, by_spectrum(MAIN))[0] for keys in models)
+    return [
+        Row("P_R, P_h, 100 fields", hundred, "`ten_quadratic`", ten, 1 / 10),
+        Row("P_R, P_h, 1000 fields", thousand, "100 fields", hundred, 1 / 12),
+    ]
+
+
+def thread_rows() -> list[Row]:
+    """A table through the ringing of a sharp step."""
+    keys, work = reference_model("sharp_step"), by_table(MAIN)
+    one, two = (time_work(keys, work, time.perf_counter, threads=n)[0] for n in (1, 2))
+    return [
+        Row("`table` on two threads, `sharp_step`", two, "one thread", one, 1.8, note="wall time")
+    ]
+
+
+def _valleys(single: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    start = single["initial"]["phi"]
+
+    def valley(along: str, across: str, phi: list[float]) -> dict[str, Any]:
+        potential = f"m2 * (({along})^2 + {_VALLEY_MASS2} * ({across})^2) / 2"
+        return single | {"fields": ["a", "b"], "potential": potential, "initial": {"phi": phi}}
+
+    def at(length: float, angle: float) -> list[float]:
+        return [length * math.cos(angle), length * math.sin(angle)]
+
+    cos, sin = at(1, _ANGLE)
+    return {
+        "straight": valley("a", "b", [start, 0]),
+        "rotated": valley(f"{cos} * a + {sin} * b", f"{cos} * b - {sin} * a", at(start, _ANGLE)),
+        "circular": valley(
+            f"{_RADIUS} * atan(b / a)", f"sqrt(a^2 + b^2) - {_RADIUS}", at(_RADIUS, start / _RADIUS)
+        ),
+        "circular in polar coordinates": {"metric": ["b^2", "1"]}
+        | valley(f"{_RADIUS} * a", f"b - {_RADIUS}", [start / _RADIUS, _RADIUS]),
+    }
+
+
+def stiff_rows() -> list[Row]:
+    """A second field of mass 1000 H that lies in its valley, so that P_R is the single field's."""
+    single, work = reference_model("one_quadratic"), by_spectrum(["P_R"])
+    truth = ForwardSolution(single).spectra(K)
+    alone, values = time_work(single, work)
+    result = []
+    for name, keys in _valleys(single).items():
+        seconds, stiff = time_work(keys, work)
+        errors = (worst_error(stiff, truth), worst_error(values, truth))
+        result.append(Row(f"P_R, M = 1000 H, {name}", seconds, "one field", alone, 1 / 20, *errors))
+    return result
+
+
+def f_nl_rows() -> list[Row]:
+    """What f_NL adds to a solve."""
+    result = []
+    for name in ("two_quadratic", "ten_quadratic", "hundred_quadratic"):
+        keys = reference_model(name)
+        background = time_work(keys, lambda solution: {"N": np.array(solution["N_total"])})[0]
+        total = time_work(keys, lambda solution: {"f_NL": np.array(solution["f_NL"])})[0]
+        result.append(Row(f"f_NL, `{name}`", total - background, "a background", background, 1 / 5))
+    return result

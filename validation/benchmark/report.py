@@ -1,0 +1,48 @@
+"""The benchmark's table."""
+
+import platform
+from pathlib import Path
+
+import mmc
+from validation.benchmark.row import Row
+from validation.markdown import table
+
+_HEADER = ("Work", "libmmc", "Error", "Against", "Time", "Error", "Ratio", "Target", "Met")
+
+
+def _figures(value: float) -> str:
+    """Three significant figures, without an exponent."""
+    return f"{float(f'{value:.3g}'):,.10g}"
+
+
+def _time(seconds: float) -> str:
+    return f"{_figures(seconds)} s" if seconds >= 1 else f"{_figures(1e3 * seconds)} ms"
+
+
+def _error(error: float | None) -> str:
+    return "" if error is None else f"{error:.0e}"
+
+
+def _cells(row: Row, notes: list[str]) -> list[str]:
+    ratio, target = f"{_figures(row.ratio)}× faster", f"≥ {_figures(row.target)}"
+    if row.target < 1:
+        ratio, target = f"{_figures(1 / row.ratio)}× the cost", f"≤ {_figures(1 / row.target)}"
+    peer = f"{row.peer} ({notes.index(row.note) + 1})" if row.note else row.peer
+    ours = [_time(row.ours), _error(row.our_error)]
+    theirs = [peer, _time(row.theirs), _error(row.their_error)]
+    return [row.work, *ours, *theirs, ratio, target, "yes" if row.ratio >= row.target else "**no**"]
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return f"{len(names)} cores of an {names[0]}" if names else platform.machine()
+
+
+def speed_table(rows: list[Row]) -> str:
+    """Markdown, with the rows' notes and the machine below it."""
+    notes = list(dict.fromkeys(row.note for row in rows if row.note))
+    listed = "".join(f"{i + 1}. {note[0].upper()}{note[1:]}.\n" for i, note in enumerate(notes))
+    machine = f"libmmc {mmc.__version__}, Python {platform.python_version()}, {_processor()}.\n"
+    return "\n".join([table(_HEADER, (_cells(row, notes) for row in rows)), listed, machine])
