@@ -32,18 +32,18 @@ std::vector<std::string_view> split_row(std::string_view row) {
   return cells;
 }
 
+bool looks_numeric(std::string_view cell) {
+  return cell.find_first_of("0123456789+-.") == 0 || cell == "nan" || cell == "NaN" ||
+         cell == "inf";
+}
+
 void parse_points(std::string_view text, Table& table) {
-  bool may_be_header = true;
   for (int line = 1; !text.empty() && table.x.size() <= kMostPoints; ++line) {
     const std::string_view row = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(text.size(), row.size() + 1));
     const auto cells = split_row(row.substr(0, row.find('#')));
     if (cells.empty()) continue;
-    const bool is_header = may_be_header && std::ranges::none_of(cells, [](std::string_view cell) {
-                             return cell.find_first_of("0123456789+-.") == 0;
-                           });
-    may_be_header = false;
-    if (is_header) continue;
+    if (table.x.empty() && std::ranges::none_of(cells, looks_numeric)) continue;  // a heading
     const auto x = to_number(cells.front());
     const auto y = to_number(cells.back());
     if (cells.size() != 2 || !x || !y) {

@@ -38,6 +38,10 @@ constexpr std::size_t kLongestKey = 200;
   fail_at(line, "the YAML is nested more than " + std::to_string(kDeepest) + " deep");
 }
 
+[[noreturn]] void refuse_rest(int line) {
+  fail_at(line, "unexpected text after the end of the model");
+}
+
 // Catches what yaml-cpp would misread, or would hold in memory before its first event.
 void screen(std::string_view text) {
   std::size_t separators = 0;
@@ -81,8 +85,8 @@ class TreeBuilder final : public YAML::EventHandler {
   }
 
   void OnDocumentStart(const YAML::Mark& mark) override {
-    if (started_) fail_at(mark.line + 1, "unexpected text after the end of the model");
-    started_ = true;
+    // A closing "---" starts a second, empty document.
+    if (++documents_ > 2) refuse_rest(mark.line + 1);
   }
   void OnDocumentEnd() override {}
 
@@ -127,6 +131,7 @@ class TreeBuilder final : public YAML::EventHandler {
   };
 
   Tree node(Tree::Kind kind, const YAML::Mark& mark) {
+    if (documents_ > 1 && kind != Tree::Kind::kNull) refuse_rest(mark.line + 1);
     Tree tree;
     tree.kind_ = kind;
     tree.line_ = mark.line + 1;
@@ -154,7 +159,7 @@ class TreeBuilder final : public YAML::EventHandler {
       anchors_[anchor] = tree;
     }
     if (open_.empty()) {
-      root_ = std::move(tree);
+      if (documents_ == 1) root_ = std::move(tree);
     } else if (open_.back().tree.is_list()) {
       open_.back().tree.children_.push_back(std::move(tree));
     } else {
@@ -199,7 +204,7 @@ class TreeBuilder final : public YAML::EventHandler {
   std::map<YAML::anchor_t, Tree> anchors_;
   std::size_t nodes_ = 0;
   std::size_t bytes_ = 0;
-  bool started_ = false;
+  int documents_ = 0;
 };
 
 Tree Tree::parse(std::string_view text) {

@@ -65,7 +65,7 @@ std::optional<double> to_number(std::string_view text) {
 std::string in_quotes(std::string_view text) {
   std::size_t size = std::min(text.size(), kLongestQuote);
   while (size > 0 && size < text.size() && !starts_character(text[size])) --size;
-  return "'" + std::string(text.substr(0, size)) + (size < text.size() ? "...'" : "'");
+  return std::string("'").append(text.substr(0, size)).append(size < text.size() ? "...'" : "'");
 }
 
 std::string suggestion(std::string_view word, std::span<const std::string> candidates) {

@@ -1,0 +1,58 @@
+#include <random>
+
+#include "tests/cpp/model/probe.h"
+
+namespace mmc::testing {
+namespace {
+
+double stride(const Potential& potential, const std::vector<double>& from,
+              const std::vector<double>& to) {
+  const auto evaluator = potential.evaluator();
+  std::vector<double> before;
+  std::vector<double> after;
+  evaluator->mark(from, before);
+  evaluator->mark(to, after);
+  return evaluator->stride(before, after);
+}
+
+TEST(Watch, HasNothingToDoForPolynomials) {
+  std::vector<double> marks{1};
+  potential_of("3", "exp(2) * sum(phi^4)^2 / 3")->evaluator()->mark(std::vector(3, 1.0), marks);
+  EXPECT_TRUE(marks.empty());
+  for (const char* formula : {"x^p", "abs(x)^p", "p * abs(x)^3", "p * abs(x)^2.5"}) {
+    EXPECT_EQ(stride(*potential_of("[x]", formula, "parameters: {p: 4}"), {-1}, {1}), 0) << formula;
+  }
+}
+
+TEST(Watch, NoStepStridesOverANarrowFeature) {
+  std::mt19937 random(1);
+  std::uniform_real_distribution<double> exponent(-4, 0);
+  for (const char* formula :
+       {"tanh(x / w)", "erf(x / w)", "atan(x / w)", "1 / (1 + exp(x / w))", "1 / cosh(x / w)^2",
+        "exp(-x^2 / (2 * w^2))", "exp(-(x / w)^4)", "w^2 / (w^2 + x^2)", "(1 + (x / w)^2)^-1.5",
+        "x / sqrt(w^2 + x^2)", "cos(x / w)", "log(w^2 + x^2)", "exp(-abs(x) / w)", "max(x, w)",
+        "w * abs(x)^1.5", "w / x^2", "tanh(w / (x^2 + w^2) * w)"}) {
+    const auto potential = potential_of("[x]", formula, "parameters: {w: 1e-5}");
+    EXPECT_GT(stride(*potential, {-1}, {1}), 1) << formula;
+    for (int trial = 0; trial < 50; ++trial) {
+      const double from = -std::pow(10, exponent(random));
+      EXPECT_GT(stride(*potential, {from}, {std::pow(10, exponent(random))}), 1) << formula;
+    }
+    EXPECT_LT(stride(*potential, {1}, {1 + 1e-6}), 1) << formula;
+  }
+}
+
+TEST(Watch, SeesABumpInSeveralFields) {
+  const auto potential = potential_of("4", "exp(-sum((phi - 1)^2) / 1e-6)");
+  EXPECT_GT(stride(*potential, {0, 1, 1, 2}, {2, 1, 1, 0}), 1);
+  EXPECT_GT(stride(*potential_of("3", "sum(tanh(1000 * phi))"), {5, 5, -1}, {5, 5, 1}), 1);
+}
+
+TEST(Watch, AllowsLongStepsFarFromAFeature) {
+  EXPECT_LT(stride(*potential_of("[x]", "tanh(x / 1e-6)"), {10}, {8}), 1);
+  EXPECT_LT(stride(*potential_of("[x]", "exp(-x^2 / 1e-12)"), {10}, {9}), 1);
+  EXPECT_EQ(stride(*potential_of("[a, b]", "a^2 + abs(b)"), {2, 0}, {1, 0}), 0);
+}
+
+}  // namespace
+}  // namespace mmc::testing
