@@ -60,7 +60,14 @@ void propagate(Expr f, Expr weight, Combination& pending) {
   const Expr a = f.a();
   const Expr b = f.b();
   const auto pass = [&](Expr operand, Expr factor) {
-    if (operand.varies()) accumulate(pending, operand, chain(weight, factor));
+    if (!operand.varies()) return;
+    const Expr term = chain(weight, factor);
+    // The operand's coefficient joins this term's at once, so that a zero in one switches it off.
+    if (operand.op() == Op::kScale) {
+      accumulate(pending, operand.b(), chain(term, operand.a()));
+    } else {
+      accumulate(pending, operand, term);
+    }
   };
   const auto pass_if = [&](Expr operand, Expr mask) {
     if (operand.varies()) accumulate(pending, operand, graph.make(Op::kSelect, mask, weight));

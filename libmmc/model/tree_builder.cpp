@@ -58,6 +58,14 @@ void screen(std::string_view text) {
   }
 }
 
+// Comments out a %YAML directive, whose number yaml-cpp would read in the host's locale.
+std::string without_version(std::string_view text) {
+  std::string result(text);
+  const std::size_t at = result.find("%YAML");
+  if (at == 0 || (at != std::string::npos && result[at - 1] == '\n')) result[at] = '#';
+  return result;
+}
+
 // A key without a value is usually the tail of something that a comma or a colon has split.
 void check_bare_key(const Tree& entry) {
   const std::string& key = entry.key();
@@ -209,7 +217,7 @@ class TreeBuilder final : public YAML::EventHandler {
 
 Tree Tree::parse(std::string_view text) {
   screen(text);
-  std::istringstream stream{std::string(text)};
+  std::istringstream stream(without_version(text));
   TreeBuilder builder;
   try {
     YAML::Parser parser(stream);

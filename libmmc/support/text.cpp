@@ -76,7 +76,9 @@ std::string suggestion(std::string_view word, std::span<const std::string> candi
   for (const std::string& candidate : candidates) {
     if (candidate.size() > word.size() + least) continue;
     const std::size_t distance = edit_distance(word, candidate);
-    if (distance < least && distance < std::max(word.size(), candidate.size())) {
+    const bool wins_tie = nearest != nullptr && distance == least &&
+                          nearest->size() != word.size() && candidate.size() == word.size();
+    if ((distance < least || wins_tie) && distance < std::max(word.size(), candidate.size())) {
       least = distance;
       nearest = &candidate;
     }

@@ -100,7 +100,7 @@ TEST(Model, TheEndConditionIsPositiveWhereItHolds) {
   const std::vector<std::pair<std::string, bool>> cases{
       {"a < b", true},
       {"db_dN <= 3.5", false},
-      {"sum(dphi_dN^2) > 24 and dphi_1_dN > 2.5", true},
+      {"sum(dphi_dN^2) > 24 and da_dN > 2.5", true},
       {"epsilon > 1 or N >= 59", true},
       {"a < 2 or b < 1 and N < 1", true},
       {"(a < 2 or b < 1) and N < 1", false},
