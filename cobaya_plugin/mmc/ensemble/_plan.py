@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mmc import __version__
-from mmc.errors import InputError
+from mmc.errors import InputError, Rejected
 from mmc.model import Model
 
 GROUPS = {
@@ -60,6 +60,7 @@ class Plan:
         return {
             "version": __version__,
             "model": self.model.text,
+            "potential_function": _function_sample(self.model),
             "numbers": _fixed_numbers(self.model),
             "tolerance": self.model.get("tolerance"),
             "inputs": list(self.model.drawn),
@@ -102,6 +103,21 @@ def _expand(results: str | Iterable[str], model: Model) -> list[str]:
         hint = f"did you mean '{near[0]}'?" if near else f"it has {', '.join([*GROUPS, *known])}"
         raise InputError(f"results: this model has no result '{name}'; {hint}")
     return names
+
+
+def _function_sample(model: Model) -> float | None:
+    """One value of a Python potential, which the model's text cannot vouch for."""
+    if model._potential is None:
+        return None
+    import numpy as np
+
+    try:
+        drawn = model.draw(0, 0)
+    except Rejected:
+        return None
+    phi = np.array([drawn.get(f"phi0_{i}") for i in range(1, len(model.fields) + 1)])
+    value = float(np.sum(model._potential(phi)[0]))
+    return value if math.isfinite(value) else None
 
 
 def _fixed_numbers(model: Model) -> dict[str, float]:

@@ -55,7 +55,7 @@ def is_namelist(path: str | os.PathLike[str]) -> bool:
         text = read_text(path)
     except InputError:
         return False
-    return re.search(r"^ *[&$]init\b", text, re.IGNORECASE | re.MULTILINE) is not None
+    return re.search(rf"[&$]init[\s,]+{_TARGET}", text, re.IGNORECASE) is not None
 
 
 def read_text(path: str | os.PathLike[str]) -> str:

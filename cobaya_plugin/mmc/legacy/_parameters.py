@@ -30,7 +30,7 @@ def read_parameters(
     sampling = file.integer("param_sampling", _CONSTANT, _LOGARITHMIC, default=_CONSTANT)
     if sampling == _CONSTANT:
         table = file.array("vparams", *shape)
-        values = {p.name: _take(file, "vparams", table, p, p.log) for p in parameters}
+        values = {p.name: _take(file, "vparams", table, p, p.decades) for p in parameters}
         return {"parameters": values | {p.name: values[p.name][0] for p in parameters if p.column}}
 
     limits = {key: file.array(key, *shape) for key in ("vp_prior_min", "vp_prior_max")}
@@ -39,17 +39,17 @@ def read_parameters(
             table[:] = table[:, :1]
     priors, definitions = {}, {}
     for parameter in parameters:
-        name, is_log = parameter.name, parameter.log or sampling == _LOGARITHMIC
-        if parameter.log and sampling == _LOGARITHMIC:  # the logarithm itself is log-uniform
-            name = f"log10_{name}"
-            definitions[parameter.name] = f"10^{name}"
-        low, high = (_take(file, key, table, parameter, is_log) for key, table in limits.items())
-        priors[name] = prior_ranges("log_uniform" if is_log else "uniform", low, high)
+        name, decades = parameter.name, 1 if sampling == _LOGARITHMIC else parameter.decades
+        if parameter.decades and sampling == _LOGARITHMIC:  # the exponent itself is log-uniform
+            name = f"v{parameter.row}"
+            definitions[parameter.name] = f"10^({parameter.decades} * {name})"
+        low, high = (_take(file, key, table, parameter, decades) for key, table in limits.items())
+        priors[name] = prior_ranges("log_uniform" if decades else "uniform", low, high)
     return {"definitions": definitions, "priors": priors}
 
 
 def _take(
-    file: Namelist, key: str, table: NDArray[np.float64], parameter: Parameter, is_log: bool
+    file: Namelist, key: str, table: NDArray[np.float64], parameter: Parameter, decades: int
 ) -> list[float]:
     first = parameter.column or 1
     values: list[float] = table[parameter.row - 1, first - 1 : parameter.column].tolist()
@@ -57,6 +57,6 @@ def _take(
         place = f"element ({parameter.row},{column}), for {parameter.name},"
         if np.isnan(value):
             file.fail(key, f"{place} has no value")
-        if is_log and abs(value) > _MAX_EXPONENT:
+        if abs(decades * value) > _MAX_EXPONENT:
             file.fail(key, f"{place} is a power of ten, and {value:g} is too large for one")
-    return [10.0**value for value in values] if is_log else values
+    return [10.0 ** (decades * value) for value in values] if decades else values

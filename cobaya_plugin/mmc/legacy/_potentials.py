@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from mmc.legacy._namelist import Namelist
 
 HYBRID, LIGHTEST_COUPLED, COUPLED_AXIONS = 8, 11, 17
+OWN_START = range(1, 7)  # with one field, these ignore phi_init0
 _DISABLED = (10, 13, 15)
 
 
@@ -15,50 +16,38 @@ class Parameter:
     name: str
     row: int
     column: int | None = None
-    log: bool = False  # vparams holds its log10
+    decades: int = 0  # if not 0, the parameter is 10^(decades * vparams)
 
 
 @dataclass(frozen=True)
 class Potential:
-    """`builtin` is the same potential by name, where the original finds one field's start."""
+    """A built-in's name or a formula, with its parameters."""
 
     formula: str
     parameters: tuple[Parameter, ...]
-    builtin: str | None = None
 
 
-_M2, _LAMBDA = Parameter("m2", 1, log=True), Parameter("lambda", 1, log=True)
-_SCALE = Parameter("Lambda", 1, log=True)
+_M2, _LAMBDA = Parameter("m2", 1, decades=1), Parameter("lambda", 1, decades=1)
+_HEIGHT, _COUPLING = Parameter("V0", 1, decades=4), Parameter("lambda", 2, decades=1)
 _POTENTIALS = {
-    1: Potential("sum(m2 * phi^2 / 2)", (_M2,), "quadratic"),
-    2: Potential(
-        "sum(Lambda^4 * (1 + cos(phi / f)))", (_SCALE, Parameter("f", 2, log=True)), "natural"
-    ),
-    3: Potential("sum(lambda * phi^4 / 4)", (_LAMBDA,), "quartic"),
-    4: Potential("sum(lambda * phi)", (_LAMBDA,), "linear"),
-    5: Potential("sum(1.5 * lambda * phi^(2/3))", (_LAMBDA,), "two_thirds"),
-    6: Potential(
-        "sum(Lambda^4 - mu * phi^4 / 4)", (_SCALE, Parameter("mu", 2, log=True)), "quartic_hilltop"
-    ),
-    7: Potential("V0 * exp(sum(slope * phi))", (Parameter("V0", 1, 1), Parameter("slope", 2))),
+    1: Potential("quadratic", (_M2,)),
+    2: Potential("natural", (_HEIGHT, Parameter("f", 2, decades=1))),
+    3: Potential("quartic", (_LAMBDA,)),
+    4: Potential("linear", (_LAMBDA,)),
+    5: Potential("two_thirds", (_LAMBDA,)),
+    6: Potential("quartic_hilltop", (_HEIGHT, _COUPLING)),
+    7: Potential("exponential", (Parameter("V0", 1, 1), Parameter("slope", 2))),
     HYBRID: Potential(
         "Lambda^4 * ((1 - phi_1^2 / M^2)^2 + phi_2^2 / mu^2 + phi_1^2 * phi_2^2 / nu^4)",
         tuple(Parameter(name, 1, i) for i, name in enumerate(("Lambda", "M", "mu", "nu"), 1)),
     ),
-    9: Potential("sum(m2 * phi^2 / 2 + V0)", (Parameter("m2", 1), Parameter("V0", 2))),
+    9: Potential("offset_quadratic", (Parameter("m2", 1), Parameter("V0", 2))),
     LIGHTEST_COUPLED: Potential(
-        "sum(m2 * phi^2 / 2) + sum(lightest * phi)^2 * sum(lambda * phi^2) / 24",
-        (_M2, Parameter("lambda", 2, log=True)),
+        "sum(m2 * phi^2 / 2) + sum(lightest * phi)^2 * sum(lambda * phi^2) / 24", (_M2, _COUPLING)
     ),
-    12: Potential(
-        "sum(m2 * phi^2 / 2) + mixing * (sum(phi)^2 - sum(phi^2))",
-        (_M2, Parameter("mixing", 2, 1, log=True)),
-    ),
-    14: Potential(
-        "sum(m2 * phi^2 / 2 * (1 + c * tanh((phi - phi_step) / d)))",
-        (_M2, Parameter("phi_step", 2), Parameter("c", 3), Parameter("d", 4)),
-    ),
-    16: Potential("sum(lambda * abs(phi)^p / p)", (Parameter("lambda", 1), Parameter("p", 2, 1))),
+    12: Potential("mixed_quadratic", (_M2, Parameter("g", 2, 1, decades=1))),
+    14: Potential("step", (_M2, Parameter("phi_step", 2), Parameter("c", 3), Parameter("d", 4))),
+    16: Potential("monomial", (Parameter("lambda", 1), Parameter("p", 2, 1))),
 }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mmc.legacy._namelist import Namelist
 from mmc.legacy._parameters import prior_ranges, read_parameters
-from mmc.legacy._potentials import COUPLED_AXIONS, LIGHTEST_COUPLED, choose_potential
+from mmc.legacy._potentials import COUPLED_AXIONS, LIGHTEST_COUPLED, OWN_START, choose_potential
 
 FIXED_START, EQUAL_ENERGY, SLOW_ROLL, ISO_N = 1, 2, 3, 6
 _MAX_FIELDS = 1000
@@ -39,8 +39,8 @@ def translate(file: Namelist) -> Translation:
     if sampling not in (FIXED_START, EQUAL_ENERGY, SLOW_ROLL, ISO_N):
         file.fail("ic_sampling", "it must be 1, 2, 3 or 6")
     slow_roll_end = file.flag("slowroll_infl_end", default=True)
-    if fields == 1 and potential.builtin and sampling != EQUAL_ENERGY and slow_roll_end:
-        keys["potential"] = potential.builtin
+    if fields == 1 and choice in OWN_START and sampling != EQUAL_ENERGY and slow_roll_end:
+        pass  # the built-in finds its start
     elif sampling == FIXED_START:
         keys["initial"] = {"phi": _given_start(file, fields)}
     else:

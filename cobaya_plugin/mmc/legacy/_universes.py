@@ -23,7 +23,8 @@ class Universes:
         self._drawn = set(self._model.drawn)
         self._instant = None
         if "reheating" not in keys:
-            instant = dict(keys, pivot={"k": self._pivot["k"]}, reheating="multimodecode")
+            instant = keys.copy()
+            instant.update(pivot={"k": self._pivot["k"]}, reheating="multimodecode")
             priors = {k: v for k, v in instant.pop("priors", {}).items() if k != "N_pivot"}
             self._instant = Model(instant | ({"priors": priors} if priors else {}))
         self.fields: int = keys["fields"]
@@ -68,7 +69,7 @@ class Universes:
         if self._lightest_varies:
             # A second draw repeats the masses, and its start sees the right potential.
             first, parent = parent.draw(self._seed, index), parent.copy()
-            prefix = "m2" if "m2_1" in self._drawn else "log10_m2"
+            prefix = "m2" if "m2_1" in self._drawn else "v1"
             masses = [first.get(f"{prefix}_{i}") for i in range(1, self.fields + 1)]
             parent.set(**{f"lightest_{i}": x for i, x in enumerate(lightest(masses), 1)})
         return parent.draw(self._seed, index)
