@@ -15,6 +15,26 @@ template <Op kOp>
   for (std::size_t i = 0; i < count; ++i) out[i] = evaluate(kOp, a[i], b[i]);
 }
 
+#if defined(__x86_64__)
+// The same arithmetic, four doubles at a time. AVX2 alone has no fused multiply-add, so the results
+// are the same on every processor.
+template <Kernel kKernel>
+[[gnu::target("avx2"), gnu::flatten]] void with_avx2(const Instruction& instruction,
+                                                     double* cells) {
+  kKernel(instruction, cells);
+}
+
+template <Kernel kKernel>
+Kernel widest() {
+  return __builtin_cpu_supports("avx2") ? with_avx2<kKernel> : kKernel;
+}
+#else
+template <Kernel kKernel>
+Kernel widest() {
+  return kKernel;
+}
+#endif
+
 // A count that is known here needs no loop; 0 stands for any.
 template <Op kOp, std::size_t kCount>
 void arithmetic(const Instruction& instruction, double* cells) {
@@ -27,13 +47,15 @@ constexpr auto kArithmeticOps = static_cast<std::size_t>(kLastArithmetic) + 1 - 
 
 // Only the operations up to this one are cheap enough for unrolling to matter.
 constexpr Op kLastCheap = Op::kReciprocal;
+constexpr std::size_t kShortestWideRun = 8;
 
 template <Op kOp>
 Kernel arithmetic_for(std::size_t count) {
   if (count == 1) return arithmetic<kOp, 1>;
   if constexpr (kOp <= kLastCheap) {
     if (count == 2) return arithmetic<kOp, 2>;
-    if (count == kNodes) return arithmetic<kOp, kNodes>;
+    if (count == kNodes) return widest<arithmetic<kOp, kNodes>>();
+    if (count >= kShortestWideRun) return widest<arithmetic<kOp, 0>>();
   }
   return arithmetic<kOp, 0>;
 }
@@ -86,7 +108,7 @@ void table_position(const Instruction& instruction, double* cells) {
 }  // namespace
 
 Kernel kernel_for(Op op, std::size_t count) {
-  if (op == Op::kSum) return count == 1 ? sum_values : sum_batches;
+  if (op == Op::kSum) return count == 1 ? sum_values : widest<sum_batches>();
   if (op == Op::kTable) return table_derivative;
   if (op == Op::kKnot) return table_position;
   constexpr auto kChoosers = choosers(std::make_index_sequence<kArithmeticOps>());

@@ -10,6 +10,7 @@ namespace mmc::formula {
 namespace {
 
 constexpr std::size_t kMostCells = 32'000'000;  // 256 MB
+constexpr std::size_t kAlignment = 4;           // of long runs, in cells
 
 std::uint32_t narrow(std::size_t value) { return static_cast<std::uint32_t>(value); }
 
@@ -46,7 +47,8 @@ class Compiler {
   [[nodiscard]] std::size_t width(bool per_field) const { return per_field ? fields_ : 1; }
 
   std::uint32_t reserve(std::size_t count) {
-    const std::size_t first = count > 1 ? tape_.cells + tape_.cells % 2 : tape_.cells;  // for SIMD
+    const std::size_t first =
+        count < kAlignment ? tape_.cells : (tape_.cells + kAlignment - 1) / kAlignment * kAlignment;
     tape_.cells = first + count;
     if (tape_.cells > kMostCells) {
       throw Error(Reason::kBadInput, "the formulas are too large: they need more than 256 MB");
@@ -139,13 +141,13 @@ Tape Tape::compile(const ResultList& results, std::size_t variables, std::size_t
 }
 
 void Machine::bind() {
-  cells_.resize(tape_->cells);
-  for (const auto& [cell, value] : tape_->constants) cells_[cell] = value;
+  batches_.resize(tape_->cells / kNodes + 1);
+  for (const auto& [cell, value] : tape_->constants) cells()[cell] = value;
   for (const Tape::Load& load : tape_->loads) {
-    std::copy_n(&parameters_[load.parameter], load.count, &cells_[load.cell]);
+    std::copy_n(&parameters_[load.parameter], load.count, cells() + load.cell);
   }
   for (const Instruction& instruction : tape_->binding) {
-    instruction.kernel(instruction, cells_.data());
+    instruction.kernel(instruction, cells());
   }
 }
 

@@ -11,6 +11,7 @@
 
 #include "libmmc/formula/graph.h"
 #include "libmmc/formula/kernels.h"
+#include "libmmc/support/batch.h"
 
 namespace mmc::formula {
 
@@ -57,13 +58,13 @@ class Machine {
 
   // Where to write the variables before run().
   double* variables() {
-    if (cells_.empty()) bind();
-    return cells_.data();
+    if (batches_.empty()) bind();
+    return cells();
   }
 
   void run() {
-    double* cells = cells_.data();
-    for (const Instruction& instruction : tape_->body) instruction.kernel(instruction, cells);
+    double* all = cells();
+    for (const Instruction& instruction : tape_->body) instruction.kernel(instruction, all);
   }
 
   void run(std::span<const double> point) {
@@ -72,7 +73,7 @@ class Machine {
   }
 
   [[nodiscard]] const double* result(std::size_t index) const {
-    return cells_.data() + tape_->results[index];
+    return reinterpret_cast<const double*>(batches_.data()) + tape_->results[index];
   }
 
   // As std::copy_n, without the cost of a call for the commonest sizes.
@@ -87,10 +88,11 @@ class Machine {
 
  private:
   void bind();
+  double* cells() { return reinterpret_cast<double*>(batches_.data()); }
 
   const Tape* tape_;
   std::span<const double> parameters_;
-  std::vector<double> cells_;
+  std::vector<Batch> batches_;  // the cells, aligned for SIMD
 };
 
 }  // namespace mmc::formula
