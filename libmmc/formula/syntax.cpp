@@ -13,7 +13,6 @@ namespace {
 namespace peg = tao::pegtl;
 using Kind = Token::Kind;
 
-constexpr std::size_t kLongestFormula = 1'000'000;  // bytes
 constexpr int kDeepestNesting = 100;
 
 // Latin, Greek and Cyrillic letters, and subscript digits.

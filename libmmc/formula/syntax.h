@@ -9,6 +9,8 @@
 
 namespace mmc::formula {
 
+inline constexpr std::size_t kLongestFormula = 1'000'000;  // bytes
+
 struct Token {
   enum class Kind : std::uint8_t {
     kNumber,

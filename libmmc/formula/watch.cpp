@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <set>
 #include <utility>
 
@@ -12,9 +13,10 @@ namespace mmc::formula {
 namespace {
 
 using Kind = Features::Kind;
-using Watched = std::set<std::pair<Expr, Kind>>;
+using Watched = std::set<std::pair<Kind, Expr>>;
 
 constexpr double kKnotsPerStride = 4;
+constexpr double kLargestJump = 1e-6;  // relative
 
 std::size_t value_count(Expr expr) { return expr.per_field() ? expr.graph().fields() : 1; }
 
@@ -33,44 +35,45 @@ void watch_arguments(Expr f, Watched& watched) {
     case Op::kErfc:
     case Op::kLogistic:
     case Op::kSoftplus:
-      watched.emplace(u, Kind::kNearZero);
+      watched.emplace(Kind::kNearZero, u);
       break;
     case Op::kTan:
-      watched.emplace(apply(Op::kCos, u), Kind::kSingular);
+      watched.emplace(Kind::kSingular, apply(Op::kCos, u));
       [[fallthrough]];
     case Op::kSin:
     case Op::kCos:
-      watched.emplace(u, Kind::kPeriodic);
+      watched.emplace(Kind::kPeriodic, u);
       break;
     case Op::kReciprocal:
     case Op::kSqrt:
     case Op::kLog:
     case Op::kSign:
-      watched.emplace(u, Kind::kSingular);
+      watched.emplace(Kind::kSingular, u);
       break;
     case Op::kPower:
-      watched.emplace(u.op() == Op::kAbs ? graph.make(Op::kRoughAbsPower, u.a(), f.b())
-                                         : graph.make(Op::kRoughPower, u, f.b()),
-                      Kind::kSingular);
+      watched.emplace(Kind::kSingular, u.op() == Op::kAbs
+                                           ? graph.make(Op::kRoughAbsPower, u.a(), f.b())
+                                           : graph.make(Op::kRoughPower, u, f.b()));
       break;
     case Op::kLog1p:
-      watched.emplace(1 + u, Kind::kSingular);
+      watched.emplace(Kind::kSingular, 1 + u);
       break;
     case Op::kAsin:
     case Op::kAcos:
     case Op::kAcosh:
     case Op::kAtanh:
-      watched.emplace(1 - square(u), Kind::kSingular);
+      watched.emplace(Kind::kSingular, 1 - square(u));
       break;
     case Op::kMin:
     case Op::kMax:
-      watched.emplace(u - f.b(), Kind::kSingular);
+      watched.emplace(Kind::kSingular, u - f.b());
       break;
     case Op::kAtan2:
-      watched.emplace(square(u) + square(f.b()), Kind::kSingular);
+      watched.emplace(Kind::kAngle, f);
+      watched.emplace(Kind::kSingular, square(u) + square(f.b()));
       break;
     case Op::kTable:
-      watched.emplace(look_up(Op::kKnot, f.node().index, 0, u), Kind::kKnots);
+      watched.emplace(Kind::kKnots, look_up(Op::kKnot, f.node().index, 0, u));
       break;
     default:
       break;
@@ -81,13 +84,16 @@ Watched watched_in(std::span<const Expr> formulas) {
   Watched watched;
   // |u| is watched by way of its users, because a power of it may be smooth.
   const auto watch_kink = [&](Expr f) {
-    if (f.op() == Op::kAbs && f.varies()) watched.emplace(f.a(), Kind::kSingular);
+    if (f.op() == Op::kAbs && f.varies()) watched.emplace(Kind::kSingular, f.a());
   };
   std::for_each(formulas.begin(), formulas.end(), watch_kink);
   for (const Expr f : subexpressions(formulas)) {
     watch_arguments(f, watched);
     if (f.op() == Op::kPower) continue;
     for (const Expr operand : f.operands()) watch_kink(operand);
+  }
+  if (!watched.empty() && watched.begin()->first == Kind::kAngle) {
+    for (const Expr formula : formulas) watched.emplace(Kind::kWhole, formula);
   }
   return watched;
 }
@@ -100,15 +106,21 @@ bool is_monotonic(Expr argument) {
 
 // The move from `from` by way of `halfway` to `to`, over a safe move. An argument that is not
 // finite has no feature left to resolve, or makes the formula NaN, which the solver sees.
-double stride_of(Kind kind, double from, double halfway, double to) {
-  const double move = std::abs(halfway - from) + std::abs(to - halfway);
+double stride_of(Kind kind, double from, double halfway, double to, bool crosses_cut) {
+  const double first = std::abs(halfway - from);
+  const double second = std::abs(to - halfway);
+  const double move = first + second;
   if (move == 0 || !std::isfinite(move)) return 0;
   const double least = std::min({std::abs(from), std::abs(halfway), std::abs(to)});
   switch (kind) {
     case Kind::kNearZero:
       return move / (2 + least / 2);
+    case Kind::kAngle:
+      return 0;
+    case Kind::kWhole:
+      return crosses_cut ? move / (least + move) / kLargestJump : 0;
     case Kind::kPeriodic:
-      return move / 2;
+      return crosses_cut ? std::min(first, second) : move / 2;  // the half without the jump
     case Kind::kSingular:
       return least == 0 ? std::numeric_limits<double>::infinity() : move / least;
     default:
@@ -120,7 +132,7 @@ double stride_of(Kind kind, double from, double halfway, double to) {
 
 Features::Features(std::span<const Expr> formulas, std::size_t variables) {
   ResultList results;
-  for (const auto& [argument, kind] : watched_in(formulas)) {
+  for (const auto& [kind, argument] : watched_in(formulas)) {
     results.add(argument);
     arguments_.push_back({kind, value_count(argument)});
     values_ += value_count(argument);
@@ -150,11 +162,15 @@ double Features::stride(Machine& machine, std::span<const double> from,
     machine.run();
   }
   double largest = 0;
+  bool crosses_cut = false;
   std::size_t at = 0;
   for (std::size_t i = 0; i < arguments_.size(); ++i) {
     const double* halfway = looks_halfway_ ? machine.result(i) : &from[at];
     for (std::size_t j = 0; j < arguments_[i].count; ++j, ++at) {
-      largest = std::max(largest, stride_of(arguments_[i].kind, from[at], halfway[j], to[at]));
+      const Kind kind = arguments_[i].kind;
+      if (kind == Kind::kAngle && std::abs(to[at] - from[at]) > std::numbers::pi)
+        crosses_cut = true;
+      largest = std::max(largest, stride_of(kind, from[at], halfway[j], to[at], crosses_cut));
     }
   }
   return largest;

@@ -15,7 +15,14 @@ namespace mmc::formula {
 // The arguments of the functions in some formulas. FeatureWatch defines marks and strides.
 class Features {
  public:
-  enum class Kind : std::uint8_t { kNearZero, kPeriodic, kSingular, kKnots };
+  enum class Kind : std::uint8_t {
+    kAngle,  // an atan2, which jumps at its cut; these come first
+    kWhole,  // a formula with an angle in it, which may cross the cut only if it does not jump
+    kNearZero,
+    kPeriodic,
+    kSingular,
+    kKnots,
+  };
 
   Features(std::span<const Expr> formulas, std::size_t variables);
 

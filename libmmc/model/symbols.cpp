@@ -64,7 +64,12 @@ Symbols::Symbols(const Tree& root, const std::vector<std::string>& fields,
     for (const Tree& entry : section->entries()) claim(entry, "a parameter");
   }
   if (const Tree* section = root.find("definitions")) {
+    std::size_t length = 0;
     for (const Tree& entry : section->entries()) {
+      length += entry.text().size();
+      if (length > formula::kLongestFormula) {
+        entry.fail("the definitions together are longer than the limit of a million characters");
+      }
       claim(entry, "a definition");
       definitions_.emplace(plain_symbols(entry.key()),
                            Named<formula::Syntax>{&entry, parse_formula(entry)});

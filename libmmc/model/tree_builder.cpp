@@ -51,10 +51,11 @@ void screen(std::string_view text) {
     const std::size_t start = row.find_first_not_of(" \t");
     if (start == std::string_view::npos || row[start] == '#') continue;
     if (row.find('\t') < start) fail_at(line, "a tab is used for indentation; YAML needs spaces");
+    ++separators;
     for (const char c : row) {
-      if (std::string_view(",:?[]{}&!").find(c) != std::string_view::npos) ++separators;
+      if (std::string_view(",:?[]{}&!*#'\"").find(c) != std::string_view::npos) ++separators;
     }
-    if (separators > kMostNodes) refuse_size(line);
+    if (separators > 2 * kMostNodes) refuse_size(line);
   }
 }
 

@@ -48,6 +48,14 @@ TEST(Watch, SeesABumpInSeveralFields) {
   EXPECT_GT(stride(*potential_of("3", "sum(tanh(1000 * phi))"), {5, 5, -1}, {5, 5, 1}), 1);
 }
 
+TEST(Watch, OnlyAContinuousFormulaCrossesTheCutOfAnAngle) {
+  const std::vector above{-1.0, 1e-8};
+  const std::vector below{-1.0, -2e-8};
+  EXPECT_LT(stride(*potential_of("[a, b]", "2 + sin(3 * atan2(b, a))"), above, below), 1);
+  EXPECT_GT(stride(*potential_of("[a, b]", "2 + sin(2.5 * atan2(b, a))"), above, below), 1);
+  EXPECT_GT(stride(*potential_of("[a, b]", "9 + atan2(b, a)"), above, below), 1);
+}
+
 TEST(Watch, AllowsLongStepsFarFromAFeature) {
   EXPECT_LT(stride(*potential_of("[x]", "tanh(x / 1e-6)"), {10}, {8}), 1);
   EXPECT_LT(stride(*potential_of("[x]", "exp(-x^2 / 1e-12)"), {10}, {9}), 1);

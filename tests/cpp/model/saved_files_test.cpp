@@ -5,6 +5,7 @@
 #include <random>
 
 #include "libmmc/model/decode.h"
+#include "libmmc/model/numbers.h"
 #include "tests/cpp/model/probe.h"
 #include "tests/fuzz/exercise.h"
 
@@ -134,17 +135,17 @@ TEST(Limits, AreRefusedByName) {
   expect_refused("fields: " + repeated("[1],", 500'000), {"too large"});
   expect_refused(std::string(kLargestFile + 1, ' '), {"16 MB"});
   expect_refused("a: &a [*a]", {"contains itself"});
-  std::string aliases = "a0: &a0 [1]\n";
+  std::string aliases = "a_1: &a_1 [1]\n";
   std::string definitions = "definitions:\n";
-  for (int i = 1; i < 200; ++i) {
-    const std::string name = "a" + std::to_string(i);
-    const std::string last = "a" + std::to_string(i - 1);
+  for (std::size_t i = 1; i < 200; ++i) {
+    const std::string name = element_name("a", i);
+    const std::string last = element_name("a", i - 1);
     if (i < 12)
       aliases.append(name + ": &").append(name + " [" + repeated("*" + last + ",", 9) + "]\n");
     definitions.append("  " + last).append(": " + name + "\n");
   }
   expect_refused(aliases, {"aliases"});
-  expect_refused(model_text("1", "2 * a0", definitions), {"100 deep"});
+  expect_refused(model_text("1", "2 * a_1", definitions), {"100 deep"});
 }
 
 TEST(Limits, LongFormulasNeedNoDeepStack) {
