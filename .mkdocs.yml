@@ -6,6 +6,8 @@ theme:
 # So that the manual can be read straight from site/, without a server.
 use_directory_urls: false
 strict: true
+# Generated tables, which other pages include.
+exclude_docs: results/*.md
 validation:
   omitted_files: warn
   absolute_links: warn
