@@ -75,7 +75,7 @@ def _solve(family: str, seed: int) -> Case:
                 continue
             pivot = min(55, math.floor(efolds - _LEAD))
             model["pivot"] = {"k": _K_PIVOT, "N": pivot}
-            model["output"] = {"k": _wavenumbers(draw, pivot)}
+            model.setdefault("output", {"k": _wavenumbers(draw, pivot)})
             return Case(family, seed, model, *_results(model))
         except UnsolvedError:
             continue

@@ -71,6 +71,24 @@ def separable(draw: Draw) -> Keys:
 
 
 @_family
+def many_fields(draw: Draw) -> Keys:
+    """Nine fields, some with equal masses and some at their minima."""
+    m2, spread = _mass(draw), draw.log(1.5, 300)
+    masses = [m2 * (1 if draw.chance(0.2) else draw.log(1, spread)) for _ in range(9)]
+    start = [0 if draw.chance(0.15) else x for x in draw.sphere(9, draw.uniform(18, 22))]
+    return _model("sum(m2 * phi^2 / 2)", start, m2=masses)
+
+
+@_family
+def last_modes(draw: Draw) -> Keys:
+    """Modes that leave in the last e-folds, and so have not frozen at the end."""
+    m2, start = _mass(draw), draw.sphere(2, draw.uniform(17, 20))
+    model = _model("sum(m2 * phi^2 / 2)", start, m2=[m2, m2 * draw.log(1.1, 3)])
+    k = [rounded(0.002 * math.exp(draw.uniform(43, 51.5))) for _ in range(6)]
+    return model | {"output": {"k": sorted(k)}}
+
+
+@_family
 def axions(draw: Draw) -> Keys:
     """Three axions, some near their hilltops."""
     scales = [draw.uniform(2.5, 7) for _ in range(3)]
@@ -158,6 +176,20 @@ def kink(draw: Draw) -> Keys:
     model = _feature(draw, "sqrt((a - a0)^2 + d^2)")
     model["parameters"]["h"] = draw.signed(1e-4, 0.02)
     return model
+
+
+@_family
+def cliff(draw: Draw) -> Keys:
+    """A step so tall that inflation may pause, and modes come back inside the horizon."""
+    model = _model(
+        f"{_LIGHT} * (1 + h * tanh((a - a0) / d))",
+        [19],
+        m2=_mass(draw),
+        h=draw.log(0.02, 0.5),
+        a0=draw.uniform(12, 15),
+        d=draw.log(0.01, 0.3),
+    )
+    return model | {"end": {"when": "a < 1.5"}}
 
 
 @_family
