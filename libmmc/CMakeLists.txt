@@ -25,7 +25,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(mmc_core STATIC ${sources})
 target_include_directories(mmc_core PUBLIC ${PROJECT_SOURCE_DIR})
 # Without errno, sqrt vectorises; results are unchanged.
-target_compile_options(mmc_core PRIVATE -Wall -Wextra -fno-math-errno)
+target_compile_options(mmc_core PRIVATE -Wall -Wextra -fno-math-errno
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 sees overlaps in std::string that are not there
 target_link_libraries(mmc_core PUBLIC
   Eigen3::Eigen Boost::headers GSL::gsl taocpp::pegtl PkgConfig::Highway Threads::Threads
   $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)

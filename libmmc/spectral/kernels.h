@@ -1,0 +1,59 @@
+// The SIMD kernels, dispatched at run time. Lanes are the nodes of one step of one solution, so no
+// result depends on what else is being computed.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "libmmc/spectral/gauss.h"
+
+namespace mmc {
+
+// A symmetric n by n matrix E at the nodes. `entries` holds either E_IJ at [I * n + J], or the
+// diagonal, then `rank` vectors l_r, then `rank` vectors r_r, with E = diagonal + sum_r l_r r_r^T.
+struct Coupling {
+  std::size_t fields = 0;
+  std::size_t rank = 0;
+  bool dense = false;
+  const Batch* entries = nullptr;
+
+  [[nodiscard]] std::size_t size() const { return fields * (dense ? fields : 1 + 2 * rank); }
+};
+
+// z'' + (E + shift) z + source = 0, over a step of signed length `length`.
+struct Oscillator {
+  Coupling coupling;
+  const Batch* shift = nullptr;
+  const Batch* source = nullptr;  // one batch for each field, or null
+  double length = 0;
+};
+
+// d^2 U / d theta^2 + (1 + (E + shift) / x^2) U = 0 with d theta = x dN, and U = Re(a e^(i theta)).
+struct Wave {
+  Coupling coupling;
+  const Batch* shift = nullptr;
+  const Batch* x = nullptr;
+  double length = 0;
+  const Batch* anchor = nullptr;  // the interpolation row of the time at which theta = 0
+};
+
+// out[i] = matrix in[i]. The two must not overlap.
+void transform(const NodeMatrix& matrix, std::span<const Batch> in, std::span<Batch> out);
+
+// The map from a polynomial's node values to those of its restriction to [from, to].
+void restriction(double from, double to, NodeMatrix& out);
+
+// One Gauss collocation step, of order 32, by Picard iteration. `state` holds z then z' and is
+// advanced. `work` needs 2 n batches, and returns z at the nodes in the first n. Returns the number
+// of iterations, or 0 if they did not converge to the relative `tolerance`.
+int collocate(const Oscillator& equation, double tolerance, std::span<double> state,
+              std::span<Batch> work);
+
+// One more adiabatic order of the slowly varying envelope a and of b = da / d theta:
+//   b <- (i / 2) ((E + shift) a / x^2 + db / d theta),   a <- a_0 + integral of b.
+// `state` holds U then dU / d theta at the anchor, and fixes a_0. `work` holds Re a, Im a, Re b and
+// Im b, n batches each, then 2 n of scratch. `anchored` returns Re b then Im b at the anchor.
+void refine_envelope(const Wave& equation, std::span<const double> state, std::span<Batch> work,
+                     std::span<double> anchored);
+
+}  // namespace mmc
