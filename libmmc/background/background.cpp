@@ -1,0 +1,114 @@
+#include "libmmc/background/background.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "libmmc/background/start.h"
+#include "libmmc/spectral/block_system.h"
+#include "libmmc/support/text.h"
+
+namespace mmc {
+namespace {
+
+// The ratio of the two step tolerances. The global errors differ by about as much.
+constexpr double kRefinement = 100;
+constexpr double kTightestStep = 3e-15;
+// The looser solution may be off by this many tolerances.
+constexpr double kAllowedDisagreement = 3;
+
+// How far apart two moments are: in e-folds along the path, and relatively in velocity and H.
+std::pair<double, double> separation(const Moment& a, const Moment& b) {
+  std::vector<double> position = a.phi;
+  std::vector<double> velocity = a.velocity;
+  for (std::size_t i = 0; i < position.size(); ++i) {
+    position[i] -= b.phi[i];
+    velocity[i] -= b.velocity[i];
+  }
+  // The acceleration stands in for the speed where the fields are at rest.
+  const double speed = std::sqrt(2 * a.epsilon + a.inner(a.acceleration, a.acceleration) / 100);
+  return {std::abs(a.inner(position, a.velocity)) / (speed * speed),
+          std::sqrt(a.inner(velocity, velocity)) / speed + std::abs(a.hubble / b.hubble - 1)};
+}
+
+// The narrowest feature since this time, in e-folds. A shift in time shifts its ringing in ln k.
+double sharpness(const Trajectory& trajectory, double since) {
+  double narrowest = 1;
+  for (std::size_t i = trajectory.step_at(since); i < trajectory.steps.size(); ++i) {
+    narrowest = std::min(narrowest, 5 * trajectory.steps[i].length);
+  }
+  return std::max(narrowest, 1e-3);
+}
+
+// The relative difference that the two trajectories would make to a spectrum. They are compared at
+// equal times before their ends, as the pivot is placed.
+double disagreement(const Setup& setup, const Trajectory& tight, const Trajectory& loose) {
+  Sampler first(setup, tight);
+  Sampler second(setup, loose);
+  const double span = std::min({tight.end, loose.end, setup.pivot.efolds + 5});
+  const auto [shift, early] =
+      separation(first.moment(tight.end - span), second.moment(loose.end - span));
+  const double late = separation(first.moment(tight.end), second.moment(loose.end)).second;
+  return shift / sharpness(tight, tight.end - span) + early + late +
+         std::abs(tight.end - loose.end) / std::max(10.0, tight.end / 10);
+}
+
+Accuracy first_accuracy(const Setup& setup, Purpose purpose) {
+  const double tolerance = std::min(setup.precision.tolerance, 1e-4);
+  const bool adiabatic = purpose == Purpose::kAdiabatic;
+  return {std::max(tolerance * (adiabatic ? 1e-4 : 1e-5), kTightestStep),
+          adiabatic ? Accuracy::Resolve::kSpeed : Accuracy::Resolve::kTransverse};
+}
+
+}  // namespace
+
+void require_efolds(double total, double pivot_efolds) {
+  if (total < pivot_efolds) {
+    throw Error(Reason::kTooFewEfolds,
+                "inflation lasts " + to_text(total, 4) + " e-folds, but the pivot leaves " +
+                    to_text(pivot_efolds, 4) + " before the end, so about " +
+                    to_text(pivot_efolds + 4, 4) + " are needed to start it in its vacuum");
+  }
+}
+
+Background solve_background(const Setup& setup, Purpose purpose, Budget& budget) {
+  if (setup.precision.integrator == Integrator::kImplicit && setup.fields() > kMaxImplicitFields) {
+    throw Error(Reason::kBadInput, "precision.integrator: implicit takes at most " +
+                                       std::to_string(kMaxImplicitFields) + " fields; use auto");
+  }
+  const Course course{0, starting_state(setup), std::nullopt};
+  Background background{{}, {}, first_accuracy(setup, purpose)};
+  Accuracy& accuracy = background.accuracy;
+  background.trajectory = integrate(setup, course, accuracy, budget);
+  if (!setup.reheating) {
+    require_efolds(background.trajectory.end, setup.pivot.efolds);
+  }
+  double error = std::numeric_limits<double>::infinity();
+  try {
+    background.looser =
+        integrate(setup, course, {accuracy.tolerance * kRefinement, accuracy.resolve}, budget);
+    error = disagreement(setup, background.trajectory, background.looser);
+  } catch (const Error& failure) {
+    if (failure.status() != 3) {
+      throw;  // A rejection, on the other hand, is only a disagreement.
+    }
+  }
+  const double allowed = kAllowedDisagreement * setup.precision.tolerance;
+  for (int round = 0; !(error <= allowed); ++round) {
+    if (accuracy.tolerance <= kTightestStep) {
+      throw Error(Reason::kTolerance,
+                  "the background is too sensitive to rounding: its two best solutions differ by " +
+                      to_text(error, 2) + "; loosen precision.tolerance");
+    }
+    accuracy.tolerance = std::max(accuracy.tolerance / kRefinement, kTightestStep);
+    // A field that was too slow to matter may have grown to matter later.
+    accuracy.resolve = round > 0 ? Accuracy::Resolve::kEachField : accuracy.resolve;
+    background.looser =
+        std::exchange(background.trajectory, integrate(setup, course, accuracy, budget));
+    error = disagreement(setup, background.trajectory, background.looser);
+  }
+  return background;
+}
+
+}  // namespace mmc

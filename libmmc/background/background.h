@@ -1,0 +1,24 @@
+// A background whose global error has been measured, by solving it at two tolerances.
+#pragma once
+
+#include <cstdint>
+
+#include "libmmc/background/integrate.h"
+
+namespace mmc {
+
+// Isocurvature that has decayed hangs on the phase of small oscillations, which P_R does not feel.
+enum class Purpose : std::uint8_t { kAdiabatic, kIsocurvature };
+
+struct Background {
+  Trajectory trajectory;
+  Trajectory looser;  // its difference from `trajectory` overestimates that one's error
+  Accuracy accuracy;
+};
+
+Background solve_background(const Setup& setup, Purpose purpose, Budget& budget);
+
+// Rejects inflation that lasts less than the pivot needs.
+void require_efolds(double total, double pivot_efolds);
+
+}  // namespace mmc

@@ -1,0 +1,177 @@
+#include "libmmc/background/end_finder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "libmmc/support/error.h"
+#include "libmmc/support/text.h"
+
+namespace mmc {
+namespace {
+
+// An oscillating field has epsilon < 1 at every turning point. After a time without inflation, only
+// a stretch of this many e-folds counts.
+constexpr double kShortestInflation = 1;
+// How long to wait for inflation to start: kination lowers the density by e^-360 in this time.
+constexpr double kLongestWait = 60;
+constexpr int kMostRisesBeforeInflation = 2000;
+constexpr double kCheckpointInterval = 10;
+constexpr double kSmallestPotential = 1e-250;
+
+}  // namespace
+
+std::optional<RiseDetector::Bracket> RiseDetector::feed(double time, double value) {
+  const std::optional<Sample> first = std::exchange(older_, newer_);
+  const std::optional<Sample> middle = std::exchange(newer_, Sample{time, value});
+  if (!middle || middle->value >= 0) {
+    return std::nullopt;
+  }
+  if (value >= 0) {
+    return Bracket{middle->time, time};
+  }
+  if (!first || first->value >= middle->value || value > middle->value) {
+    return std::nullopt;
+  }
+  // A peak lies between the outer samples. It stays below the secants through the middle one.
+  const double left = middle->time - first->time;
+  const double right = time - middle->time;
+  const double reach = std::max((middle->value - first->value) * right / left,
+                                (middle->value - value) * left / right);
+  if (middle->value + 2 * reach < 0) {
+    return std::nullopt;
+  }
+  const double peak = find_peak(curve_, first->time, time);
+  return curve_(peak) >= 0 ? std::optional(Bracket{first->time, peak}) : std::nullopt;
+}
+
+double RiseDetector::root(Bracket bracket) const {
+  return find_root(curve_, bracket.first, bracket.second);
+}
+
+EndFinder::EndFinder(const Setup& setup, Sampler& sampler, std::optional<double> final_hubble)
+    : setup_(setup),
+      sampler_(sampler),
+      final_hubble_(final_hubble),
+      when_(setup.end.condition && !final_hubble ? setup.end.condition() : Function()),
+      epsilon_([this](double efolds) { return sampler_.energy(efolds).epsilon - 1; }),
+      condition_([this](double efolds) {
+        const Energy energy = sampler_.energy(efolds);
+        return condition(efolds, sampler_.state(efolds), energy);
+      }) {}
+
+double EndFinder::condition(double efolds, const State& state, const Energy& energy) {
+  if (final_hubble_) {
+    return 1 - energy.hubble / *final_hubble_;
+  }
+  const std::size_t n = setup_.fields();
+  variables_.assign(state.begin(), state.end());
+  for (std::size_t i = n; i < 2 * n; ++i) {
+    variables_[i] /= energy.hubble;
+  }
+  variables_.push_back(energy.epsilon);
+  variables_.push_back(efolds);
+  const double value = when_(variables_);
+  if (std::isnan(value)) {
+    throw Error(Reason::kBadPotential, "end.when is not a number at N = " + to_text(efolds));
+  }
+  return std::clamp(value, -1e100, 1e100);
+}
+
+void EndFinder::begin(double efolds, const State& state, const Energy& energy) {
+  begun_ = true;
+  checkpoint_time_ = efolds;
+  checkpoint_epsilon_ = energy.epsilon;
+  checkpoint_ = state;
+  stretch_start_ = -std::numeric_limits<double>::infinity();
+  if (when_ && energy.epsilon < 1 && condition(efolds, state, energy) > 0) {
+    throw Error(Reason::kNoInflation, "inflation never starts: end.when holds at the start");
+  }
+}
+
+std::optional<double> EndFinder::feed(double efolds, const State& state, const Energy& energy) {
+  const bool first = !begun_;
+  if (first) {
+    begin(efolds, state, energy);
+  }
+  track_inflation(efolds, energy);
+  if (when_ || final_hubble_) {
+    // A start exactly on the boundary counts as before it.
+    const double value = condition(efolds, state, energy);
+    const auto rise = condition_.feed(efolds, first && value == 0 ? -1e-300 : value);
+    if (rise && (last_inflating_ || final_hubble_)) {
+      return condition_.root(*rise);
+    }
+  } else if (end_ && (!setup_.end.last || (provisional() && energy.epsilon >= 1 &&
+                                           efolds - *end_ > setup_.end.max_pause))) {
+    return end_;
+  }
+  if (energy.epsilon >= 1) {
+    require_hope(efolds);
+  }
+  require_progress(efolds, state, energy);
+  return std::nullopt;
+}
+
+std::optional<double> EndFinder::provisional() const {
+  return end_ && last_inflating_ <= end_ ? end_ : std::nullopt;
+}
+
+void EndFinder::track_inflation(double efolds, const Energy& energy) {
+  if (const auto rise = epsilon_.feed(efolds, energy.epsilon - 1)) {
+    ++rises_;
+    if (rise->first - stretch_start_ >= kShortestInflation || last_inflating_ >= rise->first) {
+      last_inflating_ = end_ = epsilon_.root(*rise);
+    }
+    stretch_start_ = rise->second;
+  }
+  if (energy.epsilon >= 1) {
+    stretch_start_ = efolds;
+  } else if (efolds - stretch_start_ >= kShortestInflation) {
+    last_inflating_ = efolds;
+  }
+}
+
+void EndFinder::require_hope(double efolds) const {
+  if (!last_inflating_) {
+    if (efolds > kLongestWait || rises_ > kMostRisesBeforeInflation) {
+      throw Error(
+          Reason::kNoInflation,
+          "inflation never starts: epsilon does not stay below 1 for an e-fold in the first " +
+              to_text(efolds, 3));
+    }
+  } else if (when_ && efolds - *last_inflating_ > setup_.end.max_pause) {
+    throw Error(Reason::kNeverEnds,
+                "end.when never holds: epsilon rose through 1 at N = " + to_text(*last_inflating_) +
+                    ", and inflation did not resume within end.max_pause");
+  }
+}
+
+void EndFinder::require_progress(double efolds, const State& state, const Energy& energy) {
+  if (efolds > setup_.precision.max_efolds) {
+    throw Error(Reason::kNeverEnds, "inflation does not end within precision.max_efolds = " +
+                                        to_text(setup_.precision.max_efolds) + " e-folds");
+  }
+  if (efolds - checkpoint_time_ < kCheckpointInterval) {
+    return;
+  }
+  if (energy.epsilon < 1 && energy.potential < kSmallestPotential) {
+    throw Error(Reason::kNeverEnds, "inflation never ends: V has fallen to " +
+                                        to_text(energy.potential, 2) +
+                                        " by N = " + to_text(efolds));
+  }
+  bool resting = energy.epsilon <= checkpoint_epsilon_;
+  for (std::size_t i = 0; resting && i < setup_.fields(); ++i) {
+    resting = std::abs(state[i] - checkpoint_[i]) <= 1e-14 * std::abs(state[i]) + 1e-40;
+  }
+  if (resting) {
+    throw Error(Reason::kNeverEnds,
+                "inflation never ends: by N = " + to_text(efolds) +
+                    " the fields are at rest at V = " + to_text(energy.potential));
+  }
+  checkpoint_time_ = efolds;
+  checkpoint_epsilon_ = energy.epsilon;
+  checkpoint_ = state;
+}
+
+}  // namespace mmc

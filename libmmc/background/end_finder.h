@@ -1,0 +1,71 @@
+// Decides, step by step, when inflation has ended, or that it never will.
+#pragma once
+
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "libmmc/background/trajectory.h"
+#include "libmmc/support/roots.h"
+
+namespace mmc {
+
+// Finds where a function, seen at the ends of steps, rises through zero, even if only briefly.
+class RiseDetector {
+ public:
+  using Bracket = std::pair<double, double>;
+
+  explicit RiseDetector(Curve curve) : curve_(std::move(curve)) {}
+
+  // Takes the next value, and brackets a rise that it reveals.
+  std::optional<Bracket> feed(double time, double value);
+  [[nodiscard]] double root(Bracket bracket) const;
+
+ private:
+  struct Sample {
+    double time;
+    double value;
+  };
+  Curve curve_;
+  std::optional<Sample> older_;
+  std::optional<Sample> newer_;
+};
+
+class EndFinder {
+ public:
+  // With `final_hubble`, the end is where H falls to it, whatever the model's rule.
+  EndFinder(const Setup& setup, Sampler& sampler, std::optional<double> final_hubble);
+
+  // Takes the start, then the end of each step. Returns the end of inflation once it is certain.
+  std::optional<double> feed(double efolds, const State& state, const Energy& energy);
+
+  // With `end.last`: the latest end so far, unless inflation has since resumed.
+  [[nodiscard]] std::optional<double> provisional() const;
+
+ private:
+  double condition(double efolds, const State& state, const Energy& energy);
+  void begin(double efolds, const State& state, const Energy& energy);
+  void track_inflation(double efolds, const Energy& energy);
+  void require_progress(double efolds, const State& state, const Energy& energy);
+  void require_hope(double efolds) const;
+
+  const Setup& setup_;
+  Sampler& sampler_;
+  std::optional<double> final_hubble_;
+  Function when_;
+  std::vector<double> variables_;
+  RiseDetector epsilon_;
+  RiseDetector condition_;
+
+  bool begun_ = false;
+  double stretch_start_ = 0;              // when epsilon was last above 1
+  std::optional<double> last_inflating_;  // the latest time in a stretch that counts as inflation
+  std::optional<double> end_;
+  int rises_ = 0;
+
+  double checkpoint_time_ = 0;
+  double checkpoint_epsilon_ = 0;
+  State checkpoint_;
+};
+
+}  // namespace mmc

@@ -1,0 +1,140 @@
+#include "libmmc/background/implicit_stepper.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "libmmc/spectral/batch_math.h"
+#include "libmmc/spectral/gauss.h"
+
+namespace mmc {
+namespace {
+
+constexpr int kMaxIterations = 25;
+// Higher degrees would amplify noise when extrapolated.
+constexpr std::size_t kGuessDegree = 6;
+// An oscillation may be dropped at this many times the tolerance: it only dies away, whereas the
+// errors that the tolerance bounds add up.
+constexpr double kDropAllowance = 100;
+
+}  // namespace
+
+ImplicitStepper::ImplicitStepper(Dynamics& dynamics)
+    : dynamics_(dynamics),
+      nodes_(2 * dynamics.fields()),
+      residual_(2 * dynamics.fields()),
+      system_(dynamics.fields()) {}
+
+void ImplicitStepper::guess(const State& start, double length, std::span<const Batch> previous,
+                            double previous_length) {
+  const GaussRule& rule = gauss();
+  const std::size_t n = dynamics_.fields();
+  if (previous.empty()) {
+    const Moment moment = dynamics_.moment(0, start);
+    for (std::size_t i = 0; i < n; ++i) {
+      nodes_[i] = start[i] + length * moment.velocity[i] * rule.nodes;
+      nodes_[n + i] = filled(start[n + i]);
+    }
+    return;
+  }
+  for (std::size_t i = 0; i < 2 * n; ++i) {
+    Batch series = rule.to_legendre * previous[i];
+    std::fill(series.begin() + kGuessDegree + 1, series.end(), 0.0);
+    for (std::size_t j = 0; j < kNodes; ++j) {
+      nodes_[i][j] = legendre_series(series, 1 + rule.nodes[j] * length / previous_length);
+    }
+  }
+}
+
+// Newton's matrix for d phidot, after eliminating d phi. The change of H is left to the iteration.
+void ImplicitStepper::factorize(double length) {
+  const GaussRule& rule = gauss();
+  const std::size_t n = dynamics_.fields();
+  expand_hessian(moments_.potential, hessian_);
+  mass_ = hessian_;
+  for (std::size_t j = 0; j < moments_.geometry.size(); ++j) {
+    for (std::size_t entry = 0; entry < n * n; ++entry) {
+      mass_[entry][j] = 0;
+      for (std::size_t k = 0; k < n; ++k) {
+        mass_[entry][j] +=
+            moments_.geometry[j].inverse[entry / n * n + k] * hessian_[k * n + entry % n][j];
+      }
+    }
+  }
+  for (Batch& entry : mass_) {
+    entry = entry * moments_.inverse_hubble;
+  }
+  system_.factorize([&](std::size_t row, std::size_t column, std::size_t node) {
+    const Batch shift = length * moments_.inverse_hubble[node] * rule.integrate[node];
+    Batch response = length * (rule.integrate * (mass_[row * n + column] * shift));
+    if (row == column) {
+      response = response + 3 * length * rule.integrate[node];
+      response[node] += 1;
+    }
+    return response;
+  });
+}
+
+// Returns the size of the correction, relative to the speed.
+double ImplicitStepper::correct(const State& start, double length) {
+  const NodeMatrix& integrate = gauss().integrate;
+  const std::size_t n = dynamics_.fields();
+  for (std::size_t i = 0; i < 2 * n; ++i) {
+    residual_[i] = start[i] - nodes_[i] + length * (integrate * moments_.rate[i]);
+  }
+  for (std::size_t i = 0; i < n; ++i) {
+    Batch force{};
+    for (std::size_t k = 0; k < n; ++k) {
+      force = force + mass_[i * n + k] * residual_[k];
+    }
+    residual_[n + i] = residual_[n + i] - length * (integrate * force);
+  }
+  system_.solve(std::span(residual_).subspan(n));
+  double change = 0;
+  double speed = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    const Batch velocity_change = residual_[n + i] * moments_.inverse_hubble;
+    nodes_[i] = nodes_[i] + residual_[i] + length * (integrate * velocity_change);
+    nodes_[n + i] = nodes_[n + i] + residual_[n + i];
+    change += std::sqrt(dot(velocity_change, velocity_change));
+    speed += std::sqrt(dot(moments_.rate[i], moments_.rate[i]));
+  }
+  return change / speed;
+}
+
+bool ImplicitStepper::solve(const State& start, double length, std::span<const Batch> previous,
+                            double previous_length, double tolerance) {
+  guess(start, length, previous, previous_length);
+  double last_change = std::numeric_limits<double>::infinity();
+  bool stale = true;
+  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+    dynamics_.rates(nodes_, moments_);
+    if (!std::isfinite(dot(moments_.inverse_hubble, moments_.inverse_hubble))) {
+      return false;
+    }
+    if (stale) {
+      factorize(length);
+    }
+    const double change = correct(start, length);
+    if (change <= tolerance) {
+      return true;
+    }
+    if (!(change < last_change) && stale && iteration > 2) {
+      return change <= kDropAllowance * tolerance;  // Only rounding is left.
+    }
+    stale = change > 0.3 * last_change;
+    last_change = change;
+  }
+  return false;
+}
+
+void ImplicitStepper::finish(const State& start, State& next, State& error) const {
+  const GaussRule& rule = gauss();
+  for (std::size_t i = 0; i < nodes_.size(); ++i) {
+    const Batch change = nodes_[i] - start[i];
+    next[i] = start[i] + dot(rule.at_end, change);
+    error[i] = std::max(tail(change), std::abs(dot(rule.at_start, change)) / kDropAllowance);
+  }
+}
+
+}  // namespace mmc

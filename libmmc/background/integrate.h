@@ -1,0 +1,20 @@
+// One pass of the background, from a given state to the end of inflation.
+#pragma once
+
+#include <optional>
+
+#include "libmmc/background/step_control.h"
+#include "libmmc/background/trajectory.h"
+#include "libmmc/support/budget.h"
+
+namespace mmc {
+
+struct Course {
+  double start = 0;
+  State state;
+  std::optional<double> final_hubble;  // end where H falls to this, whatever the model's rule
+};
+
+Trajectory integrate(const Setup& setup, const Course& course, Accuracy accuracy, Budget& budget);
+
+}  // namespace mmc

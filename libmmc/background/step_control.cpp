@@ -1,0 +1,113 @@
+#include "libmmc/background/step_control.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "libmmc/spectral/batch_math.h"
+
+namespace mmc {
+namespace {
+
+// A bound on sum_J |V_IJ| weights_J for each I, at the first node.
+std::vector<double> row_sums(const PotentialBatch& potential, const std::vector<double>& weights) {
+  const std::size_t n = weights.size();
+  const auto weigh = [&](const Batch* row) {
+    double sum = 0;
+    for (std::size_t j = 0; j < n; ++j) {
+      sum += std::abs(row[j][0]) * weights[j];
+    }
+    return sum;
+  };
+  std::vector<double> sums(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    sums[i] = potential.dense.empty() ? std::abs(potential.diagonal[i][0]) * weights[i]
+                                      : weigh(&potential.dense[i * n]);
+  }
+  const std::size_t rank = potential.directions.size() / n;
+  for (std::size_t pair = 0; pair < rank * rank; ++pair) {
+    const double right = potential.mixing[pair][0] * weigh(&potential.directions[pair % rank * n]);
+    for (std::size_t i = 0; i < n; ++i) {
+      sums[i] += std::abs(potential.directions[pair / rank * n + i][0] * right);
+    }
+  }
+  return sums;
+}
+
+}  // namespace
+
+StepControl::StepControl(Dynamics& dynamics, Accuracy accuracy)
+    : dynamics_(dynamics),
+      accuracy_(accuracy),
+      scale_(dynamics.fields(), 1.0),
+      motion_(dynamics.fields()),
+      noise_(dynamics.fields()) {}
+
+double StepControl::floor(const Energy& energy) const {
+  if (accuracy_.resolve == Accuracy::Resolve::kSpeed) {
+    return std::sqrt(2 * energy.epsilon) * energy.hubble;
+  }
+  double first = 0;
+  double second = 0;
+  if (accuracy_.resolve == Accuracy::Resolve::kTransverse) {
+    for (const double motion : motion_) {
+      second = std::max(second, std::min(first, motion));
+      first = std::max(first, motion);
+    }
+  }
+  return second;
+}
+
+double StepControl::ratio(const State& state, const State& next, const State& error,
+                          const Energy& energy, double length) {
+  if (!std::isfinite(energy.hubble) || !std::isfinite(energy.epsilon)) {
+    return std::numeric_limits<double>::infinity();
+  }
+  const std::size_t n = dynamics_.fields();
+  const std::vector<double>& metric = dynamics_.geometry().metric;
+  for (std::size_t i = 0; !metric.empty() && i < n; ++i) {
+    scale_[i] = std::sqrt(metric[i * n + i]);
+  }
+  for (std::size_t i = 0; i < n; ++i) {
+    motion_[i] = scale_[i] * (std::abs(state[n + i]) + std::abs(next[n + i])) / 2;
+  }
+  // Motion that has decayed this far would soon underflow, and cannot matter.
+  const double least = floor(energy) + 1e-140 * energy.hubble;
+  const double noise_time = energy.hubble * std::min(length, 4 / mass_);
+  double worst = 0;
+  double total = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    const double missed = scale_[i] * (std::abs(error[i]) * energy.hubble + std::abs(error[n + i]));
+    const double allowed = accuracy_.tolerance * (motion_[i] + least) + noise_[i] * noise_time;
+    worst = std::max(worst, missed / allowed);
+    total += missed;
+  }
+  return std::isfinite(total) ? worst : std::numeric_limits<double>::infinity();
+}
+
+double StepControl::survey(const State& state) {
+  const std::size_t n = dynamics_.fields();
+  lanes_.resize(2 * n);
+  std::ranges::transform(state, lanes_.begin(), filled);
+  dynamics_.rates(lanes_, moments_);
+  const double inverse_squared = moments_.inverse_hubble[0] * moments_.inverse_hubble[0];
+
+  std::vector<double> units(n);
+  std::vector<double> rounding(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    units[i] = 1 / scale_[i];
+    rounding[i] = 4 * std::numeric_limits<double>::epsilon() * std::abs(state[i]);
+  }
+  const std::vector<double> stiffness = row_sums(moments_.potential, units);
+  const std::vector<double> force_noise = row_sums(moments_.potential, rounding);
+  double mass_squared = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    const double noise = force_noise[i] * units[i] * inverse_squared;
+    noise_[i] = std::isfinite(noise) ? noise : 0;
+    mass_squared = std::max(mass_squared, stiffness[i] * units[i] * inverse_squared);
+  }
+  mass_ = std::sqrt(mass_squared);
+  return mass_;
+}
+
+}  // namespace mmc

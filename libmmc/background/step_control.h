@@ -1,0 +1,50 @@
+// Judges the error of one background step.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "libmmc/background/dynamics.h"
+
+namespace mmc {
+
+struct Accuracy {
+  // The smallest motion that is followed to the tolerance.
+  enum class Resolve : std::uint8_t {
+    kSpeed,       // that of the trajectory as a whole
+    kTransverse,  // that of the second fastest field, which sets the turn rate
+    kEachField,
+  };
+  double tolerance = 0;  // for one step, relative to that motion
+  Resolve resolve = Resolve::kSpeed;
+};
+
+// Errors are measured against velocities, so that they do not depend on where the fields' origin
+// is.
+class StepControl {
+ public:
+  StepControl(Dynamics& dynamics, Accuracy accuracy);
+
+  // The error over what is allowed; infinite if anything is not finite. The dynamics must last have
+  // been evaluated at `next`.
+  [[nodiscard]] double ratio(const State& state, const State& next, const State& error,
+                             const Energy& energy, double length);
+
+  // Looks at V_IJ, to learn the rounding noise in the force, which no step size can cure. Returns a
+  // bound on the heaviest mass, in units of H.
+  double survey(const State& state);
+
+ private:
+  [[nodiscard]] double floor(const Energy& energy) const;
+
+  Dynamics& dynamics_;
+  Accuracy accuracy_;
+  std::vector<double> scale_;   // sqrt(G_II)
+  std::vector<double> motion_;  // the size of sqrt(G_II) dphi/dt over the step
+  std::vector<double> noise_;   // the rounding error of phi''
+  double mass_ = 0;
+  std::vector<Batch> lanes_;
+  MomentBatch moments_;
+};
+
+}  // namespace mmc
