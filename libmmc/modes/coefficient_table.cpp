@@ -1,0 +1,106 @@
+#include "libmmc/modes/coefficient_table.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "libmmc/support/text.h"
+
+namespace mmc {
+namespace {
+
+constexpr double kLongestSegment = 2.6;  // e-folds; x then still fits a polynomial
+// No node gap is then much wider than a background step, so no feature falls between the nodes.
+constexpr double kMostStepsPerSegment = 20;
+// Of the tolerance. Gauss quadrature feels a polynomial's error far less than in proportion.
+constexpr double kSegmentError = 1e-2;
+constexpr double kMostBytes = 1.5e9;
+
+Vector axes_at(const Segment& segment, const Batch& row) {
+  Vector axes(segment.axes.size());
+  std::ranges::transform(segment.axes, axes.begin(), [&](const Batch& b) { return dot(row, b); });
+  return axes;
+}
+
+}  // namespace
+
+CoefficientTable::CoefficientTable(const Setup& setup, const Trajectory& trajectory, double end)
+    : setup_(setup),
+      trajectory_(trajectory),
+      builder_(setup, trajectory),
+      end_(builder_.sampler().moment(end)),
+      coupling_cost_(static_cast<double>(builder_.layout().size())),
+      axes_(LocalFrame(end_).axes()) {}
+
+const Segment& CoefficientTable::segment(double efolds, bool backwards, Budget& budget) {
+  const std::lock_guard lock(mutex_);
+  const auto too_late = [&](const Segment& segment) {
+    const bool later = backwards ? segment.early >= efolds : segment.early > efolds;
+    return later && segment.early > trajectory_.start();
+  };
+  while (segments_.empty() || too_late(segments_.back())) {
+    extend(budget);
+  }
+  return *std::ranges::partition_point(segments_, too_late);
+}
+
+LocalFrame CoefficientTable::frame(const Moment& moment, Budget& budget) {
+  const Segment& found = segment(moment.efolds, true, budget);
+  return {moment, axes_at(found, interpolation_row(found.position(moment.efolds)))};
+}
+
+double CoefficientTable::propose_early(double late) const {
+  double length = next_length_;
+  double knot = late;
+  for (std::size_t i = trajectory_.step_at(late) + 1; i-- > 0;) {
+    const Step& step = trajectory_.steps[i];
+    length = std::min(length, std::max(kMostStepsPerSegment * step.resolution(), late - knot));
+    if (step.start < late - length) {
+      break;
+    }
+    knot = step.start;
+  }
+  // The background is smoother within its steps than across them, so end at one where possible.
+  const bool snap = late - knot > 0.6 * length || knot == trajectory_.start();
+  return snap ? knot : late - length;
+}
+
+void CoefficientTable::extend(Budget& budget) {
+  const Budget::Task task(budget, "the mode equation", 1e11);
+  const double bytes = static_cast<double>(segments_.size() * sizeof(Batch)) * (8 + coupling_cost_);
+  if (bytes > kMostBytes * setup_.precision.work) {
+    throw Error(
+        Reason::kWorkLimit,
+        "the mode equation needs more memory than allowed; precision.work raises the limit");
+  }
+  Segment segment;
+  segment.late = segments_.empty() ? end_.efolds : segments_.back().early;
+  const double allowed = kSegmentError * std::min(setup_.precision.tolerance, 1e-4);
+  while (true) {
+    budget.spend(3000 + 500 * coupling_cost_);
+    segment.early = propose_early(segment.late);
+    if (trajectory_.last_kink >= segment.early && trajectory_.last_kink < segment.late) {
+      throw Error(Reason::kTolerance, "the potential or its gradient jumps at N = " +
+                                          to_text(trajectory_.last_kink.value_or(0)) +
+                                          ", where V'' is infinite; smooth the kink, as with tanh");
+    }
+    const double length = segment.late - segment.early;
+    const double error = builder_.build(segment, axes_);
+    if (error <= allowed) {
+      const double room = 0.85 * std::pow(allowed / error, 1.0 / 12);
+      next_length_ = std::min(std::max(length, 0.6 * next_length_) * std::clamp(room, 1.0, 2.0),
+                              kLongestSegment);
+      break;
+    }
+    if (length < 1e-13 * (1 + segment.late)) {
+      throw Error(Reason::kTolerance,
+                  "the second derivatives of the potential or the metric are "
+                  "singular at N = " +
+                      to_text(segment.late));
+    }
+    next_length_ = length / 2;
+  }
+  segments_.push_back(std::move(segment));
+  axes_ = axes_at(segments_.back(), gauss().at_end);
+}
+
+}  // namespace mmc

@@ -1,0 +1,46 @@
+// The mode equation's coefficients along a trajectory, built backwards from a final time as far as
+// modes need them. What is built does not depend on who asks, or when. Safe to share among threads.
+#pragma once
+
+#include <deque>
+#include <mutex>
+
+#include "libmmc/modes/segment_builder.h"
+#include "libmmc/support/budget.h"
+
+namespace mmc {
+
+class CoefficientTable {
+ public:
+  // The setup and the trajectory must outlive the table.
+  CoefficientTable(const Setup& setup, const Trajectory& trajectory, double end);
+
+  // The segment that a step from this time would run in, backwards or forwards.
+  const Segment& segment(double efolds, bool backwards, Budget& budget);
+
+  // The transported frame at a moment.
+  LocalFrame frame(const Moment& moment, Budget& budget);
+
+  [[nodiscard]] const Setup& setup() const { return setup_; }
+  [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
+  [[nodiscard]] const Moment& end() const { return end_; }
+  // A measure of the work of applying E once.
+  [[nodiscard]] double coupling_cost() const { return coupling_cost_; }
+
+ private:
+  [[nodiscard]] double propose_early(double late) const;
+  void extend(Budget& budget);
+
+  const Setup& setup_;
+  const Trajectory& trajectory_;
+  SegmentBuilder builder_;
+  Moment end_;
+  double coupling_cost_;
+
+  std::mutex mutex_;
+  std::deque<Segment> segments_;
+  Vector axes_;  // the frame where the next segment begins
+  double next_length_ = 0.5;
+};
+
+}  // namespace mmc

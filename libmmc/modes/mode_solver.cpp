@@ -1,0 +1,193 @@
+#include "libmmc/modes/mode_solver.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "libmmc/support/text.h"
+
+namespace mmc {
+namespace {
+
+// The depth that a message asks for, which leaves room for a transient at the start.
+constexpr double kComfortableDepth = 100;
+// Where the adiabatic series has failed, it is tried again this much deeper.
+constexpr double kRetryFactor = 1.5;
+constexpr double kHeavyVacuumDepth = 26;
+
+// The adiabatic series gains a factor of about order / 2x with each order.
+double first_depth(double tolerance) { return std::max(8.0, -1.05 * std::log(tolerance)); }
+
+}  // namespace
+
+double ln_mode_unit(const Wavenumber& wavenumber, const Moment& moment) {
+  return 1.5 * (wavenumber.ln_k - moment.efolds) - 0.5 * std::log(moment.hubble) +
+         wavenumber.ln_hubble_scale - std::log(2 * std::numbers::pi);
+}
+
+double Amplitudes::product(std::size_t f, std::size_t g) const {
+  const std::size_t n = fields;
+  const std::span<const double> a = envelope(f);
+  const std::span<const double> b = envelope(g);
+  // Re(a_f* a_g) + Im(a_f* b_g + a_g* b_f) / 2.
+  double sum = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    sum += a[i] * b[i] + a[n + i] * b[n + i] +
+           (a[i] * b[3 * n + i] - a[n + i] * b[2 * n + i] + b[i] * a[3 * n + i] -
+            b[n + i] * a[2 * n + i]) /
+               2;
+  }
+  return sum;
+}
+
+double Amplitudes::power(std::size_t f, std::size_t g) const {
+  const double value = product(f, g);
+  return std::copysign(std::exp(ln_scale[f] + ln_scale[g] + std::log(std::abs(value))), value);
+}
+
+ModeSolver::ModeSolver(CoefficientTable& table, const Excitations& excitations, ModeOptions options,
+                       Budget& budget)
+    : table_(table),
+      excitations_(excitations),
+      options_(options),
+      budget_(budget),
+      propagator_(table, options, budget) {
+  if (const std::optional<InitialState>& state = table.setup().initial_state) {
+    chosen_state_.emplace(*state);
+  }
+}
+
+void ModeSolver::reject(const Wavenumber& wavenumber, double missing_efolds) const {
+  const double total = table_.trajectory().end;
+  throw Error(Reason::kNoVacuum, "inflation is too short to start k = " + to_text(wavenumber.k) +
+                                     "/Mpc in its " + (chosen_state_ ? "initial_state" : "vacuum") +
+                                     ": it lasts " + to_text(total, 4) + " e-folds, and " +
+                                     to_text(total + missing_efolds, 4) + " are needed" +
+                                     (chosen_state_ ? "" : "; or choose an initial_state"));
+}
+
+double ModeSolver::earliest(const Wavenumber& wavenumber) const {
+  const std::optional<InitialState>& state = table_.setup().initial_state;
+  if (!state) {
+    const double ln_depth = wavenumber.ln_k - excitations_.ln_onset_horizon();
+    if (ln_depth < std::log(kLeastOnsetDepth)) {
+      reject(wavenumber, std::log(kComfortableDepth) - ln_depth);
+    }
+    return excitations_.onset();
+  }
+  const double start = table_.trajectory().start();
+  if (!state->k_over_a) {
+    return start;
+  }
+  const double time = wavenumber.ln_k + wavenumber.ln_hubble_scale - std::log(*state->k_over_a);
+  if (time < start) {
+    reject(wavenumber, start - time);
+  }
+  if (time > table_.end().efolds) {
+    throw Error(Reason::kInsideHorizon, "k = " + to_text(wavenumber.k) +
+                                            "/Mpc reaches initial_state.k_over_a after the end");
+  }
+  return time;
+}
+
+const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wavenumber) {
+  return finish(shared.evaluate(wavenumber.ln_k, earliest(wavenumber), options_.tolerance, budget_,
+                                solutions_),
+                wavenumber);
+}
+
+const Amplitudes& ModeSolver::solve(const Solutions& solutions, double time,
+                                    const Wavenumber& wavenumber) {
+  solutions_ = solutions;
+  return finish(time, wavenumber);
+}
+
+const Amplitudes& ModeSolver::finish(double time, const Wavenumber& wavenumber) {
+  const Budget::Task task(
+      budget_, "a mode",
+      table_.setup().precision.work * (1e9 + 1e5 * static_cast<double>(solutions_.values.size())));
+  if (chosen_state_) {
+    reach_chosen_state(time, wavenumber, *chosen_state_);
+  } else {
+    reach_vacuum(time, wavenumber);
+  }
+  const double ln_unit = ln_mode_unit(wavenumber, table_.end());
+  amplitudes_.fields = solutions_.fields;
+  amplitudes_.ln_scale = solutions_.ln_scale;
+  for (double& ln_scale : amplitudes_.ln_scale) {
+    ln_scale += ln_unit;
+  }
+  return amplitudes_;
+}
+
+void ModeSolver::reach_vacuum(double time, const Wavenumber& wavenumber) {
+  const double ln_k = wavenumber.ln_k;
+  const double onset = earliest(wavenumber);
+  const double quiet = excitations_.quiet_before(ln_k);
+  double depth = first_depth(options_.tolerance);
+  while (true) {
+    instant_ = propagator_.instant(ln_k, time);
+    // The series is in the mass over x too, unless a heavy field is solved for directly.
+    double wanted = std::max(depth, 2.5 * instant_.segment->frequency(options_.sector));
+    if (propagator_.slaves_heavy(instant_, 1)) {
+      wanted = std::max(depth, kHeavyVacuumDepth);
+    }
+    if (time <= onset || (time <= quiet && instant_.x >= 0.9 * wanted)) {
+      if (propagator_.find_envelopes(solutions_, ln_k, time, amplitudes_.envelopes)) {
+        amplitudes_.time = time;
+        return;
+      }
+      if (time <= onset) {
+        break;
+      }
+      wanted = depth = kRetryFactor * instant_.x;
+    }
+    // The wanted depth may change with the segment, so look again at its edge.
+    const double deeper = time - std::max(std::log(wanted / instant_.x), 0.0);
+    const double stop = std::max(onset, std::min(quiet, std::max(deeper, instant_.segment->early)));
+    propagator_.advance(solutions_, ln_k, time, stop);
+    time = stop;
+  }
+  const double needed =
+      10 * std::max(kComfortableDepth, instant_.segment->frequency(options_.sector));
+  if (instant_.x > 100 * needed) {
+    throw Error(Reason::kTolerance, "no adiabatic vacuum was found for k = " +
+                                        to_text(wavenumber.k) + "/Mpc to this tolerance");
+  }
+  reject(wavenumber, std::max(1.0, std::log(needed / instant_.x)));
+}
+
+void ModeSolver::reach_chosen_state(double time, const Wavenumber& wavenumber,
+                                    BogoliubovState& state) {
+  const double start = earliest(wavenumber);
+  propagator_.advance(solutions_, wavenumber.ln_k, time, start);
+  instant_ = propagator_.instant(wavenumber.ln_k, start);
+  const double x = instant_.x;
+  state.set(wavenumber.k, std::exp(wavenumber.ln_k + wavenumber.ln_hubble_scale - start) / x, x);
+  // The state's phase is 2 x, and aH is known to about 1e-5 of the tolerance.
+  if (state.modulation() * x > 3e4) {
+    throw Error(
+        Reason::kTolerance,
+        "initial_state is set at k/aH = " + to_text(x, 3) + " for k = " + to_text(wavenumber.k) +
+            "/Mpc, too deep to hold the phase of beta; make beta fall with k, or set k_over_a");
+  }
+  amplitudes_.time = start;
+  amplitudes_.envelopes.resize(2 * solutions_.values.size());
+  const std::size_t width = 4 * solutions_.fields;
+  for (std::size_t column = 0; column < solutions_.columns(); ++column) {
+    to_wave(solutions_.state(column), x, instant_.epsilon);
+    state.amplitude(solutions_.state(column),
+                    std::span(amplitudes_.envelopes).subspan(column * width, width));
+  }
+}
+
+void ModeSolver::write_partner(std::size_t output, bool imaginary, std::span<double> state) {
+  if (chosen_state_) {
+    chosen_state_->partner(amplitudes_.envelope(output), imaginary, state);
+  } else {
+    real_part(amplitudes_.envelope(output), imaginary ? 0 : -std::numbers::pi / 2, state);
+  }
+  from_wave(state, instant_.x, instant_.epsilon);
+}
+
+}  // namespace mmc

@@ -1,0 +1,79 @@
+// One mode: carries outputs backwards until its initial state is known, and finds their spectra.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "libmmc/modes/bogoliubov.h"
+#include "libmmc/modes/excitations.h"
+#include "libmmc/modes/superhorizon.h"
+
+namespace mmc {
+
+struct Wavenumber {
+  double k = 0;                // 1/Mpc
+  double ln_k = 0;             // in the trajectory's units: x = exp(ln_k) / (e^N H)
+  double ln_hubble_scale = 0;  // ln of the factor on H by which `normalize` rescales V
+};
+
+// ln(H x^(3/2) / 2 pi): the factor from a solution of unit envelope to sqrt(k^3 / 2 pi^2) Q.
+double ln_mode_unit(const Wavenumber& wavenumber, const Moment& moment);
+
+// A mode has no vacuum unless x is at least this when inflation begins.
+inline constexpr double kLeastOnsetDepth = 20;
+
+// How much of each oscillator of the initial state is in each output.
+struct Amplitudes {
+  std::size_t fields = 0;
+  std::vector<double> envelopes;  // 4 n numbers for each output, as in envelope.h
+  std::vector<double> ln_scale;
+  double time = 0;  // when they were taken
+
+  [[nodiscard]] std::span<const double> envelope(std::size_t output) const {
+    return std::span(envelopes).subspan(4 * fields * output, 4 * fields);
+  }
+  // The Klein-Gordon product of two envelopes: Re <f g*> without the two scales.
+  [[nodiscard]] double product(std::size_t f, std::size_t g) const;
+  // k^3 / 2 pi^2 Re <f g*>.
+  [[nodiscard]] double power(std::size_t f, std::size_t g) const;
+};
+
+// Owns scratch space, so each thread needs its own.
+class ModeSolver {
+ public:
+  ModeSolver(CoefficientTable& table, const Excitations& excitations, ModeOptions options,
+             Budget& budget);
+
+  // The outputs at the end of the table. The result lasts until the next call.
+  const Amplitudes& solve(Superhorizon& shared, const Wavenumber& wavenumber);
+
+  // Outputs that have been carried back to `time`, in units of 1 / m at the end of the table.
+  const Amplitudes& solve(const Solutions& solutions, double time, const Wavenumber& wavenumber);
+
+  // The real solution Re or Im (y f*) for the output f of the latest amplitudes, at their time. Its
+  // product with any output g is Re or Im <g f*>, in the scale of Amplitudes::product.
+  void write_partner(std::size_t output, bool imaginary, std::span<double> state);
+
+  // When the initial state is set: the model's choice, or else the earliest that a vacuum can be.
+  [[nodiscard]] double earliest(const Wavenumber& wavenumber) const;
+
+  [[nodiscard]] Propagator& propagator() { return propagator_; }
+
+ private:
+  const Amplitudes& finish(double time, const Wavenumber& wavenumber);
+  void reach_vacuum(double time, const Wavenumber& wavenumber);
+  void reach_chosen_state(double time, const Wavenumber& wavenumber, BogoliubovState& state);
+  [[noreturn]] void reject(const Wavenumber& wavenumber, double missing_efolds) const;
+
+  CoefficientTable& table_;
+  const Excitations& excitations_;
+  ModeOptions options_;
+  Budget& budget_;
+  Propagator propagator_;
+  Solutions solutions_;
+  Amplitudes amplitudes_;
+  Instant instant_;  // of the latest amplitudes
+  std::optional<BogoliubovState> chosen_state_;
+};
+
+}  // namespace mmc

@@ -1,0 +1,246 @@
+#include "libmmc/modes/propagator.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "libmmc/spectral/batch_math.h"
+
+namespace mmc {
+namespace {
+
+// Radians in one step. Picard iteration loses e^phase to cancellation, and gains little beyond
+// this.
+constexpr double kExplicitPhase = 9;
+// An implicit step is read off its polynomial, which must resolve the solution.
+constexpr double kHeavyPhase = 4.5;
+// Over fewer radians, an envelope's polynomial could hold the opposite frequency too.
+constexpr double kLeastWavePhase = 36;
+constexpr double kLeastHeavyVacuumPhase = 14;
+// The envelope of a field of mass M turns by M^2 / 2x per e-fold; this is the most in one piece.
+constexpr double kEnvelopePhase = 1.5;
+constexpr double kVacuumWindow = 0.6;  // e-folds
+
+// Shares of the tolerance. A mode may take thousands of steps, and a dip in a spectrum magnifies
+// their errors, so they get little; each further digit costs only one iteration.
+constexpr double kExplicitShare = 1e-4;
+constexpr double kWaveShare = 3e-4;
+constexpr double kHeavyShare = 2e-2;
+constexpr double kVacuumShare = 1e-2;
+
+double share(double tolerance, double fraction) { return std::max(tolerance * fraction, 2e-13); }
+
+Instant instant_in(const Segment& segment, double x_scale, double efolds) {
+  const Batch row = interpolation_row(segment.position(efolds));
+  return {&segment, x_scale * dot(row, segment.data[Segment::kReach]), dot(row, segment.epsilon)};
+}
+
+}  // namespace
+
+Propagator::Propagator(CoefficientTable& table, ModeOptions options, Budget& budget)
+    : table_(table),
+      options_(options),
+      budget_(budget),
+      fields_(options.sector == Sector::kScalar ? table.setup().fields() : 1),
+      envelope_solver_(fields_),
+      heavy_step_(fields_),
+      work_(2 * fields_),
+      source_(fields_),
+      wave_(2 * fields_),
+      envelope_(4 * fields_) {
+  options_.slave_heavy = options.slave_heavy && fields_ > 1 && fields_ <= kMaxImplicitFields &&
+                         table.setup().precision.integrator != Integrator::kExplicit;
+}
+
+void Propagator::charge(double iterations) {
+  const double coupling = options_.sector == Sector::kScalar ? table_.coupling_cost() : 1;
+  budget_.spend(iterations * (15 * static_cast<double>(fields_) + 2 * coupling));
+}
+
+Instant Propagator::instant(double ln_k, double efolds, bool backwards) {
+  const bool inside = segment_ != nullptr && efolds > segment_->early && efolds < segment_->late;
+  if (!inside) {
+    segment_ = &table_.segment(efolds, backwards, budget_);
+  }
+  return instant_in(*segment_, std::exp(ln_k - segment_->ln_horizon), efolds);
+}
+
+bool Propagator::slaves_heavy(const Instant& instant, double length) const {
+  const double frequency = instant.segment->frequency(options_.sector);
+  return options_.slave_heavy && frequency > 3 * instant.x &&
+         frequency * length > implicit_break_even(fields_);
+}
+
+double Propagator::Leg::stop(double length) const {
+  const double remaining = std::abs(goal - time);
+  if (remaining <= 1.1 * length) {
+    return goal;
+  }
+  return time + std::copysign(std::min(length, remaining / 2), goal - time);
+}
+
+// The time in which x, growing as fast as it can, turns a phase.
+double Propagator::oscillation_length(const Leg& leg, double x, double phase) {
+  return std::log1p(leg.segment.growth * phase / x) / leg.segment.growth;
+}
+
+void Propagator::advance(Solutions& solutions, double ln_k, double from, double to) {
+  const bool backwards = to < from;
+  for (double time = from; time != to;) {
+    Instant here = instant(ln_k, time, backwards);
+    const Segment& segment = *here.segment;
+    Leg leg{segment, std::exp(ln_k - segment.ln_horizon), time,
+            backwards ? std::max(to, segment.early) : std::min(to, segment.late)};
+    if (leg.goal == time) {
+      throw Error(Reason::kInternal, "a mode has run off the background");
+    }
+    while (true) {
+      here.x = solutions.orders > 1 ? 0 : here.x;
+      if (!wave_step(solutions, leg, here) && !heavy_step(solutions, leg, here)) {
+        explicit_step(solutions, leg, here);
+      }
+      solutions.rescale();
+      if (leg.time == leg.goal) {
+        break;
+      }
+      here = instant_in(segment, leg.x_scale, leg.time);
+    }
+    time = leg.goal;
+  }
+}
+
+template <typename Stepper>
+bool Propagator::step_columns(Solutions& solutions, const Batch& x_squared, const Stepper& step) {
+  for (std::size_t column = 0; column < solutions.columns(); ++column) {
+    for (std::size_t order = 0; order < solutions.orders; ++order) {
+      for (std::size_t i = 0; order > 0 && i < fields_; ++i) {
+        source_[i] = x_squared * work_[i];
+      }
+      if (!step(order > 0 ? source_.data() : nullptr, solutions.state(column, order))) {
+        return false;
+      }
+    }
+  }
+  return true;
+}
+
+void Propagator::explicit_step(Solutions& solutions, Leg& leg, const Instant& here) {
+  const double by_mass = leg.segment.frequency(options_.sector) / kExplicitPhase;
+  const double by_wave = 1 / oscillation_length(leg, here.x, kExplicitPhase);
+  const double stop = leg.stop(1 / std::sqrt(by_mass * by_mass + by_wave * by_wave));
+  const Piece piece = cutter_.cut(leg.segment, options_.sector, leg.time, stop);
+  const Batch x_squared = leg.x_scale * leg.x_scale * *piece.reach * *piece.reach;
+  const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
+  const double tolerance = share(options_.tolerance, kExplicitShare);
+  const bool converged = step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
+    const int iterations =
+        collocate({piece.coupling, &shift, source, piece.length}, tolerance, state, work_);
+    charge(iterations + 5);
+    return iterations > 0;
+  });
+  if (!converged) {
+    throw Error(Reason::kTolerance, "a step of a mode did not converge");
+  }
+  leg.time = stop;
+}
+
+bool Propagator::heavy_step(Solutions& solutions, Leg& leg, const Instant& here) {
+  const double frequency = leg.segment.frequency(options_.sector);
+  while (slaves_heavy(here, std::min(leg.longest_heavy, std::abs(leg.goal - leg.time)))) {
+    const double stop =
+        leg.stop(std::min(leg.longest_heavy, oscillation_length(leg, here.x, kHeavyPhase)));
+    if (!slaves_heavy(here, std::abs(stop - leg.time))) {
+      break;
+    }
+    const Piece piece = cutter_.cut(leg.segment, options_.sector, leg.time, stop);
+    const Batch x_squared = leg.x_scale * leg.x_scale * *piece.reach * *piece.reach;
+    const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
+    heavy_step_.prepare({piece.coupling, &shift, nullptr, piece.length});
+    charge(2 * implicit_break_even(fields_));
+    backup_ = solutions.values;
+    if (step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
+          return heavy_step_.advance(source, frequency, share(options_.tolerance, kHeavyShare),
+                                     state, work_);
+        })) {
+      leg.time = stop;
+      return true;
+    }
+    solutions.values = backup_;
+    leg.longest_heavy = std::abs(piece.length) / 2;
+  }
+  return false;
+}
+
+bool Propagator::wave_step(Solutions& solutions, Leg& leg, const Instant& here) {
+  const double frequency = leg.segment.frequency(options_.sector);
+  // Forwards in time x falls, by up to a factor e in one step.
+  const double least_phase = kLeastWavePhase * (leg.goal < leg.time ? 1 : 2);
+  while (true) {
+    double length = std::min(leg.longest_wave, std::abs(leg.goal - leg.time));
+    if (here.x * length < least_phase) {
+      return false;
+    }
+    const bool slave = slaves_heavy(here, length / 4);
+    if (!slave) {
+      length = std::min(length, 2 * kEnvelopePhase * here.x / (frequency * frequency));
+    }
+    const double stop = leg.stop(length);
+    if (here.x * std::abs(stop - leg.time) < least_phase / 2 || here.x * length < least_phase) {
+      return false;
+    }
+    const Piece piece = cutter_.cut(leg.segment, options_.sector, leg.time, stop);
+    envelope_solver_.prepare(piece, leg.x_scale, 0, slave);
+    const Instant there = instant_in(leg.segment, leg.x_scale, stop);
+    const double tolerance = share(options_.tolerance, slave ? kHeavyShare : kWaveShare);
+    backup_ = solutions.values;
+    if (step_columns(solutions, Batch{}, [&](const Batch*, auto state) {
+          to_wave(state, here.x, here.epsilon);
+          const bool solved = envelope_solver_.solve(state, tolerance, true, envelope_);
+          charge(slave ? 8 * implicit_break_even(fields_) : 5 * envelope_solver_.iterations() + 10);
+          real_part(envelope_, envelope_solver_.phase(), state);
+          from_wave(state, there.x, there.epsilon);
+          return solved;
+        })) {
+      leg.time = stop;
+      return true;
+    }
+    solutions.values = backup_;
+    leg.longest_wave = std::abs(piece.length) / 2;
+  }
+}
+
+bool Propagator::find_envelopes(const Solutions& solutions, double ln_k, double efolds,
+                                std::vector<double>& envelopes) {
+  const Instant here = instant(ln_k, efolds);
+  const Segment& segment = *here.segment;
+  const double frequency = segment.frequency(options_.sector);
+  const bool slave = slaves_heavy(here, 1);
+  double late = efolds;
+  double early = std::max(segment.early, efolds - kVacuumWindow);
+  if (!slave) {
+    // Derivatives are best in the middle of a window.
+    const double window =
+        std::min(kVacuumWindow, 2 * kEnvelopePhase * here.x / (frequency * frequency));
+    early = std::max(segment.early, std::min(efolds + window / 2, segment.late) - window);
+    late = std::min(segment.late, early + window);
+  } else if (here.x * (late - early) < kLeastHeavyVacuumPhase) {
+    return false;
+  }
+  const Piece piece = cutter_.cut(segment, options_.sector, late, early);
+  envelope_solver_.prepare(piece, std::exp(ln_k - segment.ln_horizon),
+                           (late - efolds) / (late - early), slave);
+  envelopes.resize(2 * solutions.values.size());
+  for (std::size_t column = 0; column < solutions.columns(); ++column) {
+    std::ranges::copy(solutions.state(column), wave_.begin());
+    to_wave(wave_, here.x, here.epsilon);
+    const bool solved = envelope_solver_.solve(
+        wave_, share(options_.tolerance, slave ? kHeavyShare : kVacuumShare), false,
+        std::span(envelopes).subspan(column * 4 * fields_, 4 * fields_));
+    charge(slave ? 8 * implicit_break_even(fields_) : 5 * envelope_solver_.iterations());
+    if (!solved) {
+      return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace mmc

@@ -1,0 +1,86 @@
+// Carries solutions of the mode equation from one time to another, choosing the kind of each step.
+#pragma once
+
+#include <vector>
+
+#include "libmmc/modes/coefficient_table.h"
+#include "libmmc/modes/envelope.h"
+#include "libmmc/modes/heavy_step.h"
+#include "libmmc/modes/solutions.h"
+
+namespace mmc {
+
+struct ModeOptions {
+  Sector sector = Sector::kScalar;
+  double tolerance = 0;  // of the spectrum
+  // Whether heavy fields may merely follow the light ones. Not so if their own motion is the
+  // output.
+  bool slave_heavy = true;
+};
+
+// The mode's place at one time.
+struct Instant {
+  const Segment* segment = nullptr;
+  double x = 0;
+  double epsilon = 0;
+};
+
+// Owns scratch space, so each thread needs its own. Wavenumbers are in the trajectory's units, in
+// which x = exp(ln_k) / (e^N H).
+class Propagator {
+ public:
+  Propagator(CoefficientTable& table, ModeOptions options, Budget& budget);
+
+  // With several orders, the solutions are the coefficients of a series in k^2 / exp(2 ln_k).
+  void advance(Solutions& solutions, double ln_k, double from, double to);
+
+  // Writes each solution's envelope at this time. False if the mode is not adiabatic enough there.
+  bool find_envelopes(const Solutions& solutions, double ln_k, double efolds,
+                      std::vector<double>& envelopes);
+
+  Instant instant(double ln_k, double efolds, bool backwards = true);
+
+  // Whether a field is so much heavier than k / a that it is cheaper to solve for than to follow.
+  [[nodiscard]] bool slaves_heavy(const Instant& instant, double length) const;
+
+  [[nodiscard]] std::size_t fields() const { return fields_; }
+
+ private:
+  // One stay in a segment, with what failed attempts have taught.
+  struct Leg {
+    const Segment& segment;
+    double x_scale;
+    double time;
+    double goal;
+    double longest_wave = 1;
+    double longest_heavy = 4;
+
+    // The end of a step of about this length, avoiding a short last one.
+    [[nodiscard]] double stop(double length) const;
+  };
+
+  [[nodiscard]] static double oscillation_length(const Leg& leg, double x, double phase);
+  bool wave_step(Solutions& solutions, Leg& leg, const Instant& here);
+  bool heavy_step(Solutions& solutions, Leg& leg, const Instant& here);
+  void explicit_step(Solutions& solutions, Leg& leg, const Instant& here);
+  // Runs `step` on each order of each column, with the source that the order before makes.
+  template <typename Stepper>
+  bool step_columns(Solutions& solutions, const Batch& x_squared, const Stepper& step);
+  void charge(double iterations);
+
+  CoefficientTable& table_;
+  ModeOptions options_;
+  Budget& budget_;
+  std::size_t fields_;
+  const Segment* segment_ = nullptr;  // the latest used
+  Cutter cutter_;
+  EnvelopeSolver envelope_solver_;
+  HeavyStep heavy_step_;
+  std::vector<Batch> work_;
+  std::vector<Batch> source_;
+  std::vector<double> backup_;
+  std::vector<double> wave_;
+  std::vector<double> envelope_;
+};
+
+}  // namespace mmc

@@ -1,0 +1,19 @@
+#include "libmmc/modes/segment.h"
+
+namespace mmc {
+
+Piece Cutter::cut(const Segment& segment, Sector sector, double from, double to) {
+  const bool scalar = sector == Sector::kScalar;
+  const Batch* data = segment.data.data();
+  if (from != segment.late || to != segment.early) {
+    data_.resize(scalar ? segment.data.size() : Segment::kCoupling);
+    restriction(segment.position(from), segment.position(to), restriction_);
+    transform(restriction_, {data, data_.size()}, data_);
+    data = data_.data();
+  }
+  Coupling coupling = scalar ? segment.layout : Coupling{1, 0, true, nullptr};
+  coupling.entries = data + (scalar ? Segment::kCoupling : Segment::kTensorMass);
+  return {coupling, data + Segment::kReach, data + Segment::kShift, to - from};
+}
+
+}  // namespace mmc

@@ -1,0 +1,64 @@
+// The coefficients of the mode equation over one stretch of time, as polynomials.
+//
+// With m = sqrt(a^3 H), the perturbation y = m Q obeys y'' + (E + x^2) y = 0, where x = k / aH,
+// E = C - m'' / m, and C is the paper's mass matrix. Tensors have E = -m'' / m.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "libmmc/modes/local_frame.h"
+#include "libmmc/spectral/kernels.h"
+
+namespace mmc {
+
+enum class Sector : std::uint8_t { kScalar, kTensor };
+
+struct Segment {
+  // Where each coefficient lies in `data`.
+  static constexpr std::size_t kReach = 0;  // x over k / exp(ln_horizon)
+  static constexpr std::size_t kShift = 1;  // m'' / m - 2 + epsilon, which turns E into that of a Q
+  static constexpr std::size_t kTensorMass = 2;
+  static constexpr std::size_t kCoupling = 3;
+
+  // Nodes run backwards in time, from `late` to `early`.
+  double late = 0;
+  double early = 0;
+  double ln_horizon = 0;  // ln aH near `late`
+  std::vector<Batch> data;
+  Coupling layout;  // of the scalar E, without its entries
+  Batch epsilon{};
+
+  double growth = 0;            // the largest |d ln x / dN|
+  double scalar_frequency = 0;  // a bound on sqrt(|E|)
+  double tensor_frequency = 0;
+
+  // y then y' at `early`, up to a factor, for Q = phi': the exact solution with k = 0.
+  Vector adiabatic;
+  std::vector<Batch> axes;  // the transported frame; empty if the metric is flat
+
+  [[nodiscard]] double position(double efolds) const { return (late - efolds) / (late - early); }
+  [[nodiscard]] double frequency(Sector sector) const {
+    return sector == Sector::kScalar ? scalar_frequency : tensor_frequency;
+  }
+};
+
+// The coefficients over part of a segment, at that part's own nodes.
+struct Piece {
+  Coupling coupling;
+  const Batch* reach = nullptr;
+  const Batch* shift = nullptr;
+  double length = 0;  // negative backwards in time
+};
+
+// Owns the storage of its latest piece.
+class Cutter {
+ public:
+  Piece cut(const Segment& segment, Sector sector, double from, double to);
+
+ private:
+  NodeMatrix restriction_{};
+  std::vector<Batch> data_;
+};
+
+}  // namespace mmc

@@ -1,0 +1,258 @@
+#include "libmmc/modes/segment_builder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "libmmc/spectral/batch_math.h"
+
+namespace mmc {
+namespace {
+
+// Gravity adds phi' force^T + force phi'^T to the Hessian.
+constexpr std::size_t kGravityRank = 2;
+constexpr int kMaxTransportIterations = 40;
+
+Coupling choose_layout(const Setup& setup) {
+  const std::size_t n = setup.fields();
+  const std::optional<std::size_t> rank = setup.potential->hessian_rank();
+  if (setup.metric || !rank || n <= 1 + 2 * (*rank + kGravityRank)) {
+    return {n, 0, true, nullptr};
+  }
+  return {n, *rank + kGravityRank, false, nullptr};
+}
+
+struct Size {
+  double norm = 0;
+  double error = 0;
+};
+
+// The largest Euclidean length of a vector of batches, and of its truncation error.
+Size vector_size(std::span<const Batch> vector) {
+  Batch squares{};
+  double errors = 0;
+  for (const Batch& component : vector) {
+    squares = squares + component * component;
+    errors += std::pow(tail(component), 2);
+  }
+  return {std::sqrt(largest_magnitude(squares)), std::sqrt(errors)};
+}
+
+// Bounds on the norms of E and of its truncation error.
+Size coupling_size(const Coupling& layout, std::span<const Batch> entries) {
+  const std::size_t n = layout.fields;
+  const std::size_t width = layout.dense ? n : 1;
+  Size size;
+  for (std::size_t i = 0; i < n; ++i) {
+    Batch row{};
+    double error = 0;
+    for (const Batch& entry : entries.subspan(i * width, width)) {
+      row = row + magnitude(entry);
+      error += tail(entry);
+    }
+    size = {std::max(size.norm, largest_magnitude(row)), std::max(size.error, error)};
+  }
+  for (std::size_t r = 0; r < layout.rank; ++r) {
+    const Size left = vector_size(entries.subspan((1 + r) * n, n));
+    const Size right = vector_size(entries.subspan((1 + layout.rank + r) * n, n));
+    size.norm += left.norm * right.norm;
+    size.error += left.norm * right.error + left.error * right.norm;
+  }
+  return size;
+}
+
+Vector lane(std::span<const Batch> batches, std::size_t node) {
+  Vector values(batches.size());
+  std::ranges::transform(batches, values.begin(), [node](const Batch& b) { return b[node]; });
+  return values;
+}
+
+// a b, or a^T b, for n by n matrices at the nodes.
+std::vector<Batch> product(std::size_t n, const std::vector<Batch>& a, const std::vector<Batch>& b,
+                           bool transpose_a = false) {
+  const std::size_t columns = b.size() / n;
+  std::vector<Batch> result(b.size());
+  for (std::size_t entry = 0; entry < result.size(); ++entry) {
+    const std::size_t i = entry / columns;
+    for (std::size_t k = 0; k < n; ++k) {
+      result[entry] =
+          result[entry] + a[transpose_a ? k * n + i : i * n + k] * b[k * columns + entry % columns];
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+SegmentBuilder::SegmentBuilder(const Setup& setup, const Trajectory& trajectory)
+    : fields_(setup.fields()),
+      layout_(choose_layout(setup)),
+      sampler_(setup, trajectory),
+      velocity_(fields_),
+      force_(fields_) {}
+
+double SegmentBuilder::build(Segment& segment, const Vector& late_axes) {
+  const double length = segment.late - segment.early;
+  const Batch elapsed = length * gauss().nodes;
+  const MomentBatch& moments = sampler_.moments(segment.late - elapsed);
+  inverse_squared_ = moments.inverse_hubble * moments.inverse_hubble;
+  if (late_axes.empty()) {
+    sample_flat(moments);
+  } else if (transport_frame(moments, late_axes, segment)) {
+    sample_curved(moments, segment);
+  } else {
+    return std::numeric_limits<double>::infinity();
+  }
+
+  // m'' / m = kappa^2 - epsilon' / 2 with kappa = (3 - epsilon) / 2, and phi'' = -force - kappa
+  // phi'.
+  const Batch kappa = 0.5 * (3 - moments.epsilon);
+  Batch expansion = kappa * (kappa + moments.epsilon);
+  for (std::size_t i = 0; i < fields_; ++i) {
+    force_[i] = force_[i] + kappa * velocity_[i];
+    expansion = expansion + 0.5 * velocity_[i] * force_[i];
+  }
+  segment.layout = layout_;
+  segment.epsilon = moments.epsilon;
+  segment.ln_horizon = segment.late - std::log(moments.inverse_hubble[0]);
+  segment.data.resize(Segment::kCoupling + layout_.size());
+  segment.data[Segment::kReach] = (1 / moments.inverse_hubble[0]) * moments.inverse_hubble *
+                                  each(elapsed, [](double efolds) { return std::exp(efolds); });
+  segment.data[Segment::kShift] = expansion + moments.epsilon - 2;
+  segment.data[Segment::kTensorMass] = -1 * expansion;
+  if (layout_.dense) {
+    fill_dense(segment);
+  } else {
+    fill_low_rank(moments.potential, segment);
+  }
+  fill_adiabatic(segment);
+
+  const Size size = coupling_size(layout_, std::span(segment.data).subspan(Segment::kCoupling));
+  segment.growth = std::max(0.1, largest_magnitude(1 - moments.epsilon));
+  segment.scalar_frequency = std::sqrt(size.norm);
+  segment.tensor_frequency = std::sqrt(largest_magnitude(expansion));
+  // An error in a large E only shifts a fast phase.
+  return length * (size.error / (1 + 0.3 * segment.scalar_frequency) + tail(expansion)) +
+         tail(segment.data[Segment::kReach]);
+}
+
+void SegmentBuilder::sample_flat(const MomentBatch& moments) {
+  for (std::size_t i = 0; i < fields_; ++i) {
+    velocity_[i] = moments.rate[i];
+    force_[i] = moments.potential.gradient[i] * inverse_squared_;
+  }
+  if (layout_.dense) {
+    expand_hessian(moments.potential, curvature_);
+    for (Batch& entry : curvature_) {
+      entry = entry * inverse_squared_;
+    }
+  }
+}
+
+// Solves e' = -Gamma phi' e by Picard iteration. False if the frame turns too fast for the segment.
+bool SegmentBuilder::transport_frame(const MomentBatch& moments, const Vector& late_axes,
+                                     Segment& segment) {
+  const std::size_t n = fields_;
+  if (!std::isfinite(dot(moments.inverse_hubble, moments.inverse_hubble))) {
+    return false;
+  }
+  std::vector<Batch> turning(n * n);
+  for (std::size_t j = 0; j < kNodes; ++j) {
+    const Vector velocity = lane(std::span(moments.rate).first(n), j);
+    const std::span<const double> connection = moments.geometry[j].connection;
+    for (std::size_t entry = 0; entry < n * n; ++entry) {
+      turning[entry][j] =
+          (segment.late - segment.early) * dot(connection.subspan(entry * n, n), velocity);
+    }
+  }
+  segment.axes.resize(n * n);
+  std::ranges::transform(late_axes, segment.axes.begin(), filled);
+  for (int iteration = 0; iteration < kMaxTransportIterations; ++iteration) {
+    const std::vector<Batch> rates = product(n, turning, segment.axes);
+    double change = 0;
+    double truncation = 0;
+    for (std::size_t entry = 0; entry < n * n; ++entry) {
+      const Batch next = late_axes[entry] + gauss().integrate * rates[entry];
+      const double unit = std::sqrt(moments.geometry[0].metric[entry / n * (n + 1)]);
+      change += unit * largest_magnitude(next - segment.axes[entry]);
+      truncation += unit * tail(next);
+      segment.axes[entry] = next;
+    }
+    if (change < 1e-13 * static_cast<double>(n * n)) {
+      return truncation < 1e-9 * static_cast<double>(n * n);
+    }
+  }
+  return false;
+}
+
+// C = (V_IJ - Gamma^K_IJ V_K) / H^2 - R_IKLJ phi'^K phi'^L, before gravity.
+void SegmentBuilder::sample_curved(const MomentBatch& moments, const Segment& segment) {
+  const std::size_t n = fields_;
+  expand_hessian(moments.potential, curvature_);
+  std::vector<Batch> momentum(n);
+  Vector tidal(n * n);
+  for (std::size_t j = 0; j < kNodes; ++j) {
+    const Geometry& geometry = moments.geometry[j];
+    const Vector velocity = lane(std::span(moments.rate).first(n), j);
+    const Vector phi = lane(std::span(sampler_.states()).first(n), j);
+    sampler_.dynamics().metric()->tidal(phi, geometry, velocity, tidal);
+    for (std::size_t entry = 0; entry < n * n; ++entry) {
+      double hessian = curvature_[entry][j];
+      for (std::size_t k = 0; k < n; ++k) {
+        hessian -= geometry.connection[k * n * n + entry] * moments.potential.gradient[k][j];
+      }
+      curvature_[entry][j] = hessian * inverse_squared_[j] - tidal[entry];
+      momentum[entry / n][j] += geometry.metric[entry] * velocity[entry % n];
+    }
+  }
+  curvature_ = product(n, segment.axes, product(n, curvature_, segment.axes), true);
+  velocity_ = product(n, segment.axes, momentum, true);
+  force_ = product(n, segment.axes, moments.potential.gradient, true);
+  for (Batch& component : force_) {
+    component = component * inverse_squared_;
+  }
+}
+
+void SegmentBuilder::fill_dense(Segment& segment) const {
+  const std::size_t n = fields_;
+  Batch* entries = &segment.data[Segment::kCoupling];
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t k = 0; k < n; ++k) {
+      entries[i * n + k] =
+          curvature_[i * n + k] + velocity_[i] * force_[k] + force_[i] * velocity_[k];
+    }
+    entries[i * n + i] = entries[i * n + i] + segment.data[Segment::kTensorMass];
+  }
+}
+
+void SegmentBuilder::fill_low_rank(const PotentialBatch& potential, Segment& segment) const {
+  const std::size_t n = fields_;
+  const std::size_t rank = layout_.rank - kGravityRank;
+  Batch* diagonal = &segment.data[Segment::kCoupling];
+  Batch* left = diagonal + n;
+  Batch* right = left + layout_.rank * n;
+  for (std::size_t i = 0; i < n; ++i) {
+    diagonal[i] = potential.diagonal[i] * inverse_squared_ + segment.data[Segment::kTensorMass];
+    for (std::size_t a = 0; a < rank; ++a) {
+      Batch mixed{};
+      for (std::size_t b = 0; b < rank; ++b) {
+        mixed = mixed + potential.mixing[a * rank + b] * potential.directions[b * n + i];
+      }
+      left[a * n + i] = potential.directions[a * n + i];
+      right[a * n + i] = mixed * inverse_squared_;
+    }
+    left[rank * n + i] = right[(rank + 1) * n + i] = velocity_[i];
+    right[rank * n + i] = left[(rank + 1) * n + i] = force_[i];
+  }
+}
+
+// (m phi')' = m (kappa phi' + phi'') = -m force.
+void SegmentBuilder::fill_adiabatic(Segment& segment) const {
+  segment.adiabatic.resize(2 * fields_);
+  for (std::size_t i = 0; i < fields_; ++i) {
+    segment.adiabatic[i] = dot(gauss().at_end, velocity_[i]);
+    segment.adiabatic[fields_ + i] = -dot(gauss().at_end, force_[i]);
+  }
+}
+
+}  // namespace mmc

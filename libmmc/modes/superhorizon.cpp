@@ -1,0 +1,131 @@
+#include "libmmc/modes/superhorizon.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "libmmc/spectral/batch_math.h"
+
+namespace mmc {
+namespace {
+
+constexpr std::size_t kOrders = 3;
+// The term after k^4 is about x^2 / 30 of it, so this share of the tolerance is generous.
+constexpr double kTruncationShare = 2e-2;
+constexpr double kCheckpointSpacing = 1;  // e-folds, at least
+constexpr double kMostBytes = 3e9;
+
+// Rewrites a series in k^2 for a unit of k that is exp(change) times larger.
+void change_unit(Solutions& series, double change) {
+  const double ratio = std::exp(2 * change);
+  for (std::size_t column = 0; column < series.columns(); ++column) {
+    double factor = 1;
+    for (std::size_t order = 1; order < series.orders; ++order) {
+      factor *= ratio;
+      for (double& value : series.state(column, order)) {
+        value *= factor;
+      }
+    }
+  }
+}
+
+// Sums the series. False if the next term could exceed this relative error.
+bool sum_series(const Solutions& series, double x_squared, double allowed, Solutions& sum) {
+  sum.fields = series.fields;
+  sum.ln_scale = series.ln_scale;
+  sum.values.assign(series.values.size() / series.orders, 0.0);
+  for (std::size_t column = 0; column < series.columns(); ++column) {
+    double power = 1;
+    for (std::size_t order = 0; order < series.orders; ++order) {
+      add_scaled(sum.state(column), power, series.state(column, order));
+      power *= x_squared;
+    }
+    const double next = power * largest_magnitude(series.state(column, series.orders - 1));
+    if (next > allowed * largest_magnitude(sum.state(column))) {
+      return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+Superhorizon::Superhorizon(CoefficientTable& table, const Outputs& outputs, ModeOptions options)
+    : table_(table), options_(options), constraints_(outputs.constraints) {
+  const Moment& end = table.end();
+  checkpoints_.push_back({end.efolds, end.efolds + std::log(end.hubble),
+                          Solutions::for_outputs(outputs.coefficients, end.epsilon, kOrders)});
+}
+
+double Superhorizon::evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
+                              Solutions& solutions) {
+  const double allowed = kTruncationShare * tolerance;
+  // The k^4 term is usually x^4 / 24. At the end the series is exact, so the search stops there.
+  const double ln_largest_x = std::log(20 * allowed) / 6;
+  for (std::size_t back = 0;; ++back) {
+    const Checkpoint& found = checkpoint(ln_k - ln_largest_x, earliest, back, budget);
+    if (sum_series(found.series, std::exp(2 * (ln_k - found.ln_horizon)), allowed, solutions)) {
+      return found.time;
+    }
+  }
+}
+
+// The earliest checkpoint with at least this aH and time, or the one `back` places later.
+const Superhorizon::Checkpoint& Superhorizon::checkpoint(double ln_horizon, double earliest,
+                                                         std::size_t back, Budget& budget) {
+  const std::lock_guard lock(mutex_);
+  const auto usable = [&](const Checkpoint& checkpoint) {
+    return checkpoint.ln_horizon >= ln_horizon && checkpoint.time > earliest;
+  };
+  while (usable(checkpoints_.back()) && checkpoints_.back().time > table_.trajectory().start()) {
+    extend(budget);
+  }
+  const auto count = static_cast<std::size_t>(std::ranges::partition_point(checkpoints_, usable) -
+                                              checkpoints_.begin());
+  return checkpoints_[count > back ? count - back - 1 : 0];
+}
+
+void Superhorizon::extend(Budget& budget) {
+  Checkpoint next = checkpoints_.back();
+  const double work = table_.setup().precision.work;
+  if (static_cast<double>(checkpoints_.size() * next.series.values.size() * sizeof(double)) >
+      kMostBytes * work) {
+    throw Error(Reason::kWorkLimit,
+                "the modes need more memory than allowed; precision.work raises the limit");
+  }
+  const Budget::Task task(budget, "a mode outside the horizon",
+                          work * (1e9 + 1e4 * static_cast<double>(next.series.values.size())));
+  Propagator propagator(table_, options_, budget);
+  const double goal = std::max(next.time - kCheckpointSpacing, table_.trajectory().start());
+  while (next.time > goal) {
+    const Segment& segment = table_.segment(next.time, true, budget);
+    propagator.advance(next.series, next.ln_horizon, segment.late, segment.early);
+    constrain(next.series, segment.adiabatic);
+    const double least =
+        segment.ln_horizon - std::log(largest_magnitude(segment.data[Segment::kReach]));
+    if (least < next.ln_horizon) {
+      change_unit(next.series, least - next.ln_horizon);
+      next.ln_horizon = least;
+    }
+    next.time = segment.early;
+  }
+  checkpoints_.push_back(std::move(next));
+}
+
+void Superhorizon::constrain(Solutions& series, const Vector& adiabatic) const {
+  const std::size_t n = series.fields;
+  const std::span<const double> y = std::span(adiabatic).first(n);
+  const std::span<const double> slope = std::span(adiabatic).last(n);
+  const double norm = dot(adiabatic, adiabatic);
+  for (std::size_t column = 0; column < series.columns() && norm > 0; ++column) {
+    const std::span<double> z = series.state(column);
+    if (constraints_[column] == Constraint::kBlindToAdiabatic) {
+      const double leak = (dot(z.first(n), slope) - dot(z.last(n), y)) / norm;
+      add_scaled(z.first(n), -leak, slope);
+      add_scaled(z.last(n), leak, y);
+    } else if (constraints_[column] == Constraint::kAdiabatic) {
+      std::ranges::copy(scaled(dot(z, adiabatic) / norm, adiabatic), z.begin());
+    }
+  }
+}
+
+}  // namespace mmc

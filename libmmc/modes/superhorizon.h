@@ -1,0 +1,55 @@
+// The part of the backward solution that all k share: outside the horizon it is a series in k^2.
+// It is built as far back as modes need it, whoever asks. Safe to share among threads.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <mutex>
+#include <vector>
+
+#include "libmmc/modes/propagator.h"
+
+namespace mmc {
+
+// What is known of an output's solution at k = 0. Restoring it after each segment keeps rounding
+// from feeding the solution that grows fastest, under which decayed isocurvature would be lost.
+enum class Constraint : std::uint8_t {
+  kNone,
+  kBlindToAdiabatic,  // the output vanishes for Q = phi'
+  kAdiabatic,         // z is m phi' itself
+};
+
+struct Outputs {
+  std::vector<PhasePair> coefficients;  // at the end of the table
+  std::vector<Constraint> constraints;
+};
+
+class Superhorizon {
+ public:
+  Superhorizon(CoefficientTable& table, const Outputs& outputs, ModeOptions options);
+
+  // Writes the solutions for one k at the earliest time where the series holds, but not before
+  // `earliest`, and returns that time.
+  double evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
+                  Solutions& solutions);
+
+ private:
+  struct Checkpoint {
+    double time = 0;
+    double ln_horizon = 0;  // the series is in k^2 / exp(2 ln_horizon): the least aH since `time`
+    Solutions series;
+  };
+
+  const Checkpoint& checkpoint(double ln_horizon, double earliest, std::size_t back,
+                               Budget& budget);
+  void extend(Budget& budget);
+  void constrain(Solutions& series, const Vector& adiabatic) const;
+
+  CoefficientTable& table_;
+  ModeOptions options_;
+  std::vector<Constraint> constraints_;
+  std::mutex mutex_;
+  std::deque<Checkpoint> checkpoints_;
+};
+
+}  // namespace mmc
