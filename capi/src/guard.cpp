@@ -1,0 +1,112 @@
+#include "guard.h"
+
+#include <algorithm>
+#include <array>
+#include <new>
+#include <string_view>
+
+#include "mmc.h"
+
+namespace mmc::capi {
+namespace {
+
+constexpr std::size_t kLongestArray = 10'000'000;
+
+// Plain storage: recording an error must not allocate, and threads may outlive the library.
+struct LastError {
+  int reason = MMC_REASON_NONE;
+  std::array<char, 2048> message{};
+};
+
+LastError& last_error() {
+  thread_local LastError error;
+  return error;
+}
+
+int record(Reason reason, std::string_view message) {
+  LastError& error = last_error();
+  std::size_t length = std::min(message.size(), error.message.size() - 1);
+  // Do not cut a UTF-8 character in two.
+  while (length < message.size() && length > 0 && (message[length] & 0xC0) == 0x80) {
+    --length;
+  }
+  *std::copy_n(message.begin(), length, error.message.begin()) = '\0';
+  error.reason = static_cast<int>(reason);
+  return error.reason / 100;
+}
+
+struct ReasonName {
+  int code;
+  Reason reason;
+  const char* name;
+};
+
+constexpr std::array kReasons{
+    ReasonName{MMC_REASON_BAD_INPUT, Reason::kBadInput, "bad_input"},
+    ReasonName{MMC_REASON_UNDEFINED, Reason::kUndefined, "undefined"},
+    ReasonName{MMC_REASON_NOT_SEPARABLE, Reason::kNotSeparable, "not_separable"},
+    ReasonName{MMC_REASON_NO_INFLATION, Reason::kNoInflation, "no_inflation"},
+    ReasonName{MMC_REASON_NEVER_ENDS, Reason::kNeverEnds, "never_ends"},
+    ReasonName{MMC_REASON_TOO_FEW_EFOLDS, Reason::kTooFewEfolds, "too_few_efolds"},
+    ReasonName{MMC_REASON_NO_VACUUM, Reason::kNoVacuum, "no_vacuum"},
+    ReasonName{MMC_REASON_BAD_POTENTIAL, Reason::kBadPotential, "bad_potential"},
+    ReasonName{MMC_REASON_BAD_METRIC, Reason::kBadMetric, "bad_metric"},
+    ReasonName{MMC_REASON_OUTSIDE_TABLE, Reason::kOutsideTable, "outside_table"},
+    ReasonName{MMC_REASON_BAD_REHEATING, Reason::kBadReheating, "bad_reheating"},
+    ReasonName{MMC_REASON_INSIDE_HORIZON, Reason::kInsideHorizon, "inside_horizon"},
+    ReasonName{MMC_REASON_BAD_START, Reason::kBadStart, "bad_start"},
+    ReasonName{MMC_REASON_TOLERANCE, Reason::kTolerance, "tolerance"},
+    ReasonName{MMC_REASON_WORK_LIMIT, Reason::kWorkLimit, "work_limit"},
+    ReasonName{MMC_REASON_INTERRUPTED, Reason::kInterrupted, "interrupted"},
+    ReasonName{MMC_REASON_CALLBACK, Reason::kCallback, "callback"},
+    ReasonName{MMC_REASON_OUT_OF_MEMORY, Reason::kOutOfMemory, "out_of_memory"},
+    ReasonName{MMC_REASON_INTERNAL, Reason::kInternal, "internal"},
+};
+static_assert(std::ranges::all_of(kReasons, [](const ReasonName& entry) {
+  return entry.code == static_cast<int>(entry.reason);
+}));
+
+}  // namespace
+
+int record_exception() noexcept {
+  try {
+    throw;
+  } catch (const Error& error) {
+    return record(error.reason(), error.what());
+  } catch (const std::bad_alloc&) {
+    return record(Reason::kOutOfMemory, "out of memory");
+  } catch (const std::exception& error) {
+    return record(Reason::kInternal, error.what());
+  } catch (...) {
+    return record(Reason::kInternal, "an unknown exception");
+  }
+}
+
+FloatingPointScope::FloatingPointScope() noexcept {
+  std::fegetenv(&saved_);
+  std::fesetenv(FE_DFL_ENV);
+}
+
+FloatingPointScope::~FloatingPointScope() { std::fesetenv(&saved_); }
+
+void require_length(std::size_t length, const char* name) {
+  if (length == 0 || length > kLongestArray) {
+    throw Error(Reason::kBadInput, std::string(name) + " must have from 1 to " +
+                                       std::to_string(kLongestArray) + " elements");
+  }
+}
+
+}  // namespace mmc::capi
+
+const char* mmc_last_error() { return mmc::capi::last_error().message.data(); }
+
+int mmc_last_reason() { return mmc::capi::last_error().reason; }
+
+const char* mmc_reason_name(int reason) {
+  for (const auto& entry : mmc::capi::kReasons) {
+    if (entry.code == reason) {
+      return entry.name;
+    }
+  }
+  return reason == MMC_REASON_NONE ? "none" : "unknown";
+}
