@@ -1,17 +1,13 @@
 # The shared library: the core behind mmc.h, and the files by which other builds find it.
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
-if(NOT sources)
-  set(sources ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
-  file(CONFIGURE OUTPUT ${sources} CONTENT "")
-  target_sources(mmc_core PRIVATE ${sources})
-endif()
 add_library(mmc SHARED ${sources})
 add_library(mmc::mmc ALIAS mmc)
 target_include_directories(mmc PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_definitions(mmc PRIVATE MMC_VERSION="${PROJECT_VERSION}")
-target_compile_options(mmc PRIVATE -Wall -Wextra)
+# abidiff reads the functions' types from the debugging information. Wheels are stripped of it.
+target_compile_options(mmc PRIVATE -Wall -Wextra -g)
 target_link_libraries(mmc PRIVATE mmc_core)
 
 # The ABI only grows, so its number does not follow the release's.

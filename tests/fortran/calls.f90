@@ -1,0 +1,144 @@
+! Each binding passes its arguments and results faithfully.
+program calls
+  use, intrinsic :: iso_fortran_env, only: int64
+  use checks, only: check, dp, exact_n_s, near, power_law
+  ! allow(use-all)
+  use mmc
+  implicit none
+  type(mmc_model) :: model
+  type(mmc_solution) :: solution
+  character(len=:), allocatable :: text, label, formula, parameters
+
+  call mmc_model_from_yaml(power_law//"   ", model)
+  call mmc_model_set_threads(model, 2)
+  call mmc_solve(model, solution)
+  call numbers()
+  call names()
+  call draws()
+  call spectra()
+  call histories()
+  call catalogues()
+  call mmc_solution_free(solution)
+  call mmc_model_free(model)
+  print "(a)", mmc_version()
+
+contains
+
+  subroutine numbers()
+    character(len=20) :: padded
+    type(mmc_model) :: copy
+    real(dp) :: value
+
+    padded = "slope"
+    call mmc_model_copy(model, copy)
+    call mmc_model_set(copy, padded, 0.15_dp)
+    call mmc_model_set_tolerance(copy, 1.0e-3_dp)
+    call mmc_model_get(copy, "slope", value)
+    call check(near(value, 0.15_dp), "a number is set by a padded name")
+    call mmc_model_get(copy, "tolerance", value)
+    call check(near(value, 1.0e-3_dp), "the tolerance is set")
+    call mmc_model_get(model, "slope", value)
+    call check(near(value, 0.2_dp), "mmc_model_copy is independent")
+    call mmc_model_free(copy)
+  end subroutine numbers
+
+  subroutine names()
+    integer :: fields
+
+    call mmc_model_name_count(model, MMC_NAMES_FIELDS, fields)
+    call mmc_model_name(model, MMC_NAMES_FIELDS, 1, text)
+    call check(fields == 1 .and. text == "x" .and. len(text) == 1, "names count from 1")
+    call mmc_model_text(model, text)
+    call check(index(text, "exp(-slope * x)") > 0, "the text holds the formula")
+  end subroutine names
+
+  subroutine draws()
+    type(mmc_model) :: drawn(3)
+    real(dp) :: slopes(3)
+    integer :: i
+
+    call mmc_model_draw(model, 7, 0, drawn(1))
+    call mmc_model_draw(model, 7_int64, 0_int64, drawn(2))
+    call mmc_model_draw(model, 7 + 2_int64**40, 0_int64, drawn(3))
+    do i = 1, 3
+      call mmc_model_get(drawn(i), "slope", slopes(i))
+      call mmc_model_free(drawn(i))
+    end do
+    call check(all(slopes > 0.1_dp .and. slopes < 0.2_dp), "draws lie in the prior")
+    call check(near(slopes(1), slopes(2)), "both kinds of integer give one draw")
+    call check(.not. near(slopes(1), slopes(3)), "all of a long seed counts")
+  end subroutine draws
+
+  subroutine spectra()
+    real(dp), parameter :: k(5) = [1.0e-3_dp, -1.0_dp, 0.05_dp, -1.0_dp, 2.0_dp]
+    real(dp) :: exact(3), found(2, 3), n_s
+    logical :: bounds(3), bound
+    integer :: points
+
+    exact = 2.1e-9_dp*(k(::2)/0.05_dp)**(exact_n_s(0.2_dp) - 1)
+    call mmc_spectrum(solution, "P_R", k(::2), found(1, :))
+    call mmc_table(solution, "P_h", k(::2), found(2, :))
+    call check(all(near(found(1, :), exact)), "P_R in strided arrays")
+    call check(all(near(found(2, :), 0.32_dp*exact)), "P_h in strided arrays")
+    call mmc_observable(solution, "n_s", n_s)
+    call check(near(n_s, exact_n_s(0.2_dp)), "n_s")
+    call mmc_table_points(solution, "P_R", 1.0e-6_dp, 100.0_dp, 1.0e-5_dp, points)
+    call check(points >= 2 .and. points < 1000, "a power law needs few points")
+    call mmc_spectrum_is_bound(solution, "P_R", k(::2), bounds)
+    call mmc_observable_is_bound(solution, "A_s", bound)
+    call check(.not. (any(bounds) .or. bound), "P_R is never a bound")
+  end subroutine spectra
+
+  ! Gives the named column, and frees the frame.
+  subroutine take(frame, name, values)
+    type(mmc_frame), intent(inout) :: frame
+    character(len=*), intent(in) :: name
+    real(dp), intent(out) :: values(:)
+    integer :: rows, columns, i
+
+    call mmc_frame_shape(frame, rows, columns)
+    call check(rows == size(values), "the number of rows")
+    values = -huge(values)
+    do i = 1, columns
+      call mmc_frame_name(frame, i, text)
+      if (text == name) call mmc_frame_column(frame, i, values)
+    end do
+    call mmc_frame_free(frame)
+  end subroutine take
+
+  subroutine histories()
+    type(mmc_frame) :: frame
+    real(dp) :: values(2)
+
+    call mmc_model_output_k(model, frame)
+    call take(frame, "k", values)
+    call check(all(near(values, [0.01_dp, 0.1_dp])), "the output's wavenumbers")
+    call mmc_trajectory(solution, [10.0_dp, 30.0_dp], frame)
+    call take(frame, "x", values)
+    call check(all(near(values, [2.0_dp, 6.0_dp])), "x = slope N")
+    call mmc_crossings(solution, [0.05_dp, 0.05_dp*exp(0.98_dp)], frame)
+    call take(frame, "N", values)
+    call check(all(near(values, [25.0_dp, 26.0_dp])), "d ln aH / dN = 1 - epsilon")
+    call mmc_mode_history(solution, 0.05_dp, 2, frame)
+    call take(frame, "P_R", values)
+    call check(near(values(2), 2.1e-9_dp), "the pivot ends at A_s")
+    call mmc_mode_matrix(solution, 0.05_dp, 2, frame)
+    call take(frame, "N", values)
+    call check(near(values(2), 80.0_dp), "a history ends with inflation")
+  end subroutine histories
+
+  subroutine catalogues()
+    integer :: builtins, i
+    logical :: found
+
+    call mmc_result_info("n_s", label, text)
+    call check(index(label, "n_") == 1 .and. index(text, "index") > 0, "a label and a description")
+    call mmc_builtin_count(builtins)
+    found = .false.
+    do i = 1, builtins
+      call mmc_builtin_info(i, label, formula, parameters, text)
+      if (label == "quadratic") found = parameters == "m2" .and. index(formula, "phi") > 0
+    end do
+    call check(found, "the quadratic built-in")
+  end subroutine catalogues
+end program calls
