@@ -1,0 +1,1 @@
+"""Ensembles, and the comparison of MultiModeCode's files with the original."""
