@@ -130,7 +130,7 @@ double stride_of(Kind kind, double from, double halfway, double to, bool crosses
 
 }  // namespace
 
-Features::Features(std::span<const Expr> formulas, std::size_t variables) {
+Features::Features(std::span<const Expr> formulas, std::size_t variables) : variables_(variables) {
   ResultList results;
   for (const auto& [kind, argument] : watched_in(formulas)) {
     results.add(argument);
@@ -143,6 +143,7 @@ Features::Features(std::span<const Expr> formulas, std::size_t variables) {
 
 void Features::mark(Machine& machine, std::span<const double> point,
                     std::vector<double>& marks) const {
+  point = point.first(variables_);
   marks.resize(values_ + (looks_halfway_ ? point.size() : 0));
   if (arguments_.empty()) return;
   machine.run(point);

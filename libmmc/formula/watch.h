@@ -41,6 +41,7 @@ class Features {
 
   Tape tape_;
   std::vector<Argument> arguments_;
+  std::size_t variables_;
   std::size_t values_ = 0;
   // An argument that is not linear, as in a Gaussian, can have one value on both sides of its
   // feature. Marks then end with the point, so that strides can look halfway.

@@ -196,7 +196,7 @@ class FormulaReader {
 
 std::shared_ptr<const Blueprint> read_blueprint(std::string_view bytes,
                                                 const std::filesystem::path& directory,
-                                                PotentialCallback callback) {
+                                                const PotentialCallback& callback) {
   const std::string text = decode_text(bytes);
   const Tree root = Tree::parse(text);
   if (root.is_null()) root.fail("it is empty; a model needs `fields`, `potential` and `initial`");

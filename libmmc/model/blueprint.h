@@ -38,7 +38,7 @@ struct Blueprint {
 // Files that the model names are relative to `directory`. `callback` may be empty.
 std::shared_ptr<const Blueprint> read_blueprint(std::string_view bytes,
                                                 const std::filesystem::path& directory,
-                                                PotentialCallback callback);
+                                                const PotentialCallback& callback);
 
 // Reads the keys that hold no formula, but for `parameters` and `tables`.
 void read_options(const Tree& root, Blueprint& blueprint);

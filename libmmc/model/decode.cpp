@@ -127,9 +127,10 @@ char32_t plain_symbol(char32_t c) {
 }  // namespace
 
 std::string read_file(const std::string& path, const std::string& role) {
+  const std::string what = role + " '" + path + "'";
   const auto fail = [&] {
     const std::string cause = std::generic_category().message(errno);
-    throw Error(Reason::kBadInput, "cannot read " + role + " '" + path + "': " + cause);
+    throw Error(Reason::kBadInput, "cannot read " + what + ": " + cause);
   };
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
                                                              std::fclose);
@@ -139,7 +140,7 @@ std::string read_file(const std::string& path, const std::string& role) {
   while (std::feof(file.get()) == 0) {
     bytes.append(buffer.data(), std::fread(buffer.data(), 1, buffer.size(), file.get()));
     if (std::ferror(file.get()) != 0) fail();
-    if (bytes.size() > kLargestFile) refuse_size(role + " '" + path + "'");
+    if (bytes.size() > kLargestFile) refuse_size(what);
   }
   return bytes;
 }

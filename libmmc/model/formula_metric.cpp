@@ -7,6 +7,7 @@
 #include "libmmc/formula/structure.h"
 #include "libmmc/formula/watch.h"
 #include "libmmc/model/compiled.h"
+#include "libmmc/model/watching.h"
 #include "libmmc/support/error.h"
 
 namespace mmc {
@@ -99,14 +100,14 @@ struct Program {
   Tape mirror_tape;
 };
 
-class Evaluator final : public MetricEvaluator {
+class Evaluator final : public Watching<MetricEvaluator> {
  public:
   Evaluator(const Program& program, std::span<const double> numbers)
-      : program_(program),
+      : Watching(program.features, numbers),
+        program_(program),
         n_(program.n),
         first_(program.first_tape, numbers),
-        second_(program.second_tape, numbers),
-        features_(program.features.tape(), numbers) {}
+        second_(program.second_tape, numbers) {}
 
   bool geometry(std::span<const double> phi, Geometry& out) override {
     first_.run(phi.first(n_));
@@ -143,15 +144,6 @@ class Evaluator final : public MetricEvaluator {
     }
     contract(geometry, v);
     for (const Component& g : program_.values) add_connection_terms(geometry, g.i, g.j, v, out);
-  }
-
-  void mark(std::span<const double> phi, std::vector<double>& marks) override {
-    program_.features.mark(features_, phi.first(n_), marks);
-  }
-
-  [[nodiscard]] double stride(std::span<const double> from,
-                              std::span<const double> to) const override {
-    return program_.features.stride(features_, from, to);
   }
 
  private:
@@ -208,7 +200,6 @@ class Evaluator final : public MetricEvaluator {
   std::size_t n_;
   Machine first_;
   Machine second_;
-  mutable Machine features_;
   Eigen::LLT<Eigen::MatrixXd> cholesky_;
   std::vector<double> along_;  // Gamma^E_JK v^K
 };

@@ -6,6 +6,7 @@
 #include "libmmc/formula/structure.h"
 #include "libmmc/formula/watch.h"
 #include "libmmc/model/compiled.h"
+#include "libmmc/model/watching.h"
 
 namespace mmc {
 namespace {
@@ -117,14 +118,14 @@ struct Program {
   std::vector<VectorPlace> terms;  // V_I and three derivatives; empty unless separable
 };
 
-class Evaluator final : public PotentialEvaluator {
+class Evaluator final : public Watching<PotentialEvaluator> {
  public:
   Evaluator(const Program& program, std::span<const double> numbers)
-      : program_(program),
+      : Watching(program.features, numbers),
+        program_(program),
         gradient_(program.gradient_tape, numbers),
         hessian_(program.hessian_tape, numbers),
         terms_(program.terms_tape, numbers),
-        features_(program.features.tape(), numbers),
         tables_(program.tables.tape(), numbers) {}
 
   double gradient(std::span<const double> phi, std::span<double> gradient) override {
@@ -164,21 +165,11 @@ class Evaluator final : public PotentialEvaluator {
     return program_.tables.left(tables_, phi.first(program_.fields));
   }
 
-  void mark(std::span<const double> phi, std::vector<double>& marks) override {
-    program_.features.mark(features_, phi.first(program_.fields), marks);
-  }
-
-  [[nodiscard]] double stride(std::span<const double> from,
-                              std::span<const double> to) const override {
-    return program_.features.stride(features_, from, to);
-  }
-
  private:
   const Program& program_;
   Machine gradient_;
   Machine hessian_;
   Machine terms_;
-  mutable Machine features_;
   Machine tables_;
   std::vector<double> column_;
 };

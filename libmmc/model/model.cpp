@@ -87,9 +87,9 @@ Model Model::from_file(const std::string& path) {
   }
 }
 
-Model Model::from_callback(std::string_view text, PotentialCallback potential) {
+Model Model::from_callback(std::string_view text, const PotentialCallback& potential) {
   if (!potential) throw Error(Reason::kBadInput, "the potential callback is null");
-  return Model(read_blueprint(text, {}, std::move(potential)));
+  return Model(read_blueprint(text, {}, potential));
 }
 
 void Model::set(std::string_view name, double value) {

@@ -37,7 +37,7 @@ class Model {
  public:
   static Model from_yaml(std::string_view text);
   static Model from_file(const std::string& path);
-  static Model from_callback(std::string_view text, PotentialCallback potential);
+  static Model from_callback(std::string_view text, const PotentialCallback& potential);
 
   // Takes any of settable_names(). "dphi0_i" is in the units of the model's velocities: dphi/dt if
   // it has `dphi_dt`, else dphi/dN. Fields whose velocity was never given stay in slow roll.

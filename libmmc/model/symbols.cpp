@@ -31,7 +31,7 @@ bool has_fields(Variables variables) {
 }
 
 // From "3" to 2, if there are that many fields.
-std::optional<std::size_t> field_index(std::string_view digits, std::size_t fields) {
+std::optional<std::size_t> field_index(const std::string& digits, std::size_t fields) {
   std::size_t number = 0;
   const char* end = digits.data() + digits.size();
   const auto result = std::from_chars(digits.data(), end, number);
