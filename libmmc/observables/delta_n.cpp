@@ -122,7 +122,7 @@ DeltaN slow_roll_delta_n(const Setup& setup, const Moment& pivot, const Moment& 
     mass += early[i].second * first[i] * first[i];
   }
   const DeltaN result{
-      .amplitude = norm * std::pow(pivot.hubble / (2 * std::numbers::pi), 2),
+      .amplitude = norm * pivot.potential / (12 * std::numbers::pi * std::numbers::pi),
       .scalar_index = 1 - 2 * epsilon + 2 * (mass - 1) / norm,
       .scalar_running = running(early, first),
       .tensor_ratio = 8 / norm,
