@@ -5,8 +5,10 @@
 #include <limits>
 #include <numeric>
 
+#include "libmmc/spectral/batch_math.h"
 #include "libmmc/support/error.h"
 #include "libmmc/support/text.h"
+#include "libmmc/support/wide.h"
 
 namespace mmc {
 namespace {
@@ -23,6 +25,33 @@ double quadratic_form(const double* matrix, std::span<const double> a, std::span
 
 double squared_length(std::span<const double> a) {
   return std::transform_reduce(a.begin(), a.end(), a.begin(), 0.0);
+}
+
+void flat_rates(std::size_t n, double inverse_hubble, const double* __restrict speed,
+                const double* __restrict gradient, double* __restrict velocity,
+                double* __restrict acceleration) {
+  for (std::size_t i = 0; i < n; ++i) {
+    velocity[i] = speed[i] * inverse_hubble;
+    acceleration[i] = -3 * speed[i] - gradient[i] * inverse_hubble;
+  }
+}
+
+void flat_batch_rates(std::span<const Batch> state, const Batch& scale, MomentBatch& moments,
+                      std::span<Batch> rate) {
+  const std::size_t n = state.size() / 2;
+  Batch speed_squared{};
+  for (const Batch& speed : state.subspan(n)) {
+    speed_squared = speed_squared + speed * speed;
+  }
+  const Batch inverse_squared = filled(3) / (moments.potential.value + 0.5 * speed_squared);
+  moments.inverse_hubble = each(inverse_squared, [](double value) { return std::sqrt(value); });
+  moments.epsilon = 0.5 * speed_squared * inverse_squared;
+  const Batch time = scale * moments.inverse_hubble;
+  const Batch friction = -3 * scale;
+  for (std::size_t i = 0; i < n; ++i) {
+    rate[i] = state[n + i] * time;
+    rate[n + i] = state[n + i] * friction - moments.potential.gradient[i] * time;
+  }
 }
 
 }  // namespace
@@ -52,10 +81,10 @@ Energy Dynamics::rates(std::span<const double> state, std::span<double> rate) {
   const double hubble = std::sqrt(density * (1.0 / 3));
   const double inverse_squared = 3 / density;
   const double inverse_hubble = hubble * inverse_squared;
-  for (std::size_t i = 0; i < n; ++i) {
-    rate[i] = state[n + i] * inverse_hubble;
-    rate[n + i] = -3 * state[n + i] - gradient_[i] * inverse_hubble;
-  }
+  const auto fill = [&] {
+    flat_rates(n, inverse_hubble, &state[n], gradient_.data(), rate.data(), &rate[n]);
+  };
+  n < kShortestWideRun ? fill() : run_widest(fill);
   return {potential, hubble, kinetic * inverse_squared};
 }
 
@@ -80,46 +109,35 @@ Energy Dynamics::curved_rates(double potential, std::span<const double> state,
 }
 
 void Dynamics::rates(std::span<const Batch> state, MomentBatch& out) {
-  const std::size_t n = fields_;
-  potential_->hessian(state.first(n), out.potential);
-  out.rate.resize(2 * n);
-  if (metric_) {
-    out.geometry.resize(kNodes);
-    for (std::size_t j = 0; j < kNodes; ++j) {
-      std::ranges::transform(state, lane_state_.begin(), [j](const Batch& b) { return b[j]; });
-      std::ranges::transform(out.potential.gradient, gradient_.begin(),
-                             [j](const Batch& b) { return b[j]; });
-      const Energy energy =
-          curved_rates(out.potential.value[j], lane_state_, lane_rate_, out.geometry[j]);
-      out.inverse_hubble[j] = 1 / energy.hubble;
-      out.epsilon[j] = energy.epsilon;
-      for (std::size_t i = 0; i < 2 * n; ++i) {
-        out.rate[i][j] = lane_rate_[i];
-      }
-    }
+  potential_->hessian(state.first(fields_), out.potential);
+  out.rate.resize(2 * fields_);
+  batch_rates(state, filled(1), out, out.rate);
+}
+
+void Dynamics::scaled_rates(std::span<const Batch> state, const Batch& scale,
+                            std::span<Batch> rate) {
+  stage_.potential.gradient.resize(fields_);
+  stage_.potential.value = potential_->gradients(state.first(fields_), stage_.potential.gradient);
+  batch_rates(state, scale, stage_, rate);
+}
+
+void Dynamics::batch_rates(std::span<const Batch> state, const Batch& scale, MomentBatch& moments,
+                           std::span<Batch> rate) {
+  if (!metric_) {
+    run_widest([&] { flat_batch_rates(state, scale, moments, rate); });
     return;
   }
-  Batch kinetic{};
-  for (const Batch& speed : state.subspan(n)) {
-    for (std::size_t j = 0; j < kNodes; ++j) {
-      kinetic[j] += speed[j] * speed[j] / 2;
-    }
-  }
-  Batch inverse_hubble;
+  moments.geometry.resize(kNodes);
   for (std::size_t j = 0; j < kNodes; ++j) {
-    const double inverse_squared = 3 / (out.potential.value[j] + kinetic[j]);
-    inverse_hubble[j] = std::sqrt(inverse_squared);
-    out.epsilon[j] = kinetic[j] * inverse_squared;
-  }
-  out.inverse_hubble = inverse_hubble;
-  for (std::size_t i = 0; i < n; ++i) {
-    const Batch speed = state[n + i];
-    const Batch gradient = out.potential.gradient[i];
-    for (std::size_t j = 0; j < kNodes; ++j) {
-      out.rate[i][j] = speed[j] * inverse_hubble[j];
-    }
-    for (std::size_t j = 0; j < kNodes; ++j) {
-      out.rate[n + i][j] = -3 * speed[j] - gradient[j] * inverse_hubble[j];
+    const auto lane = [j](const Batch& batch) { return batch[j]; };
+    std::ranges::transform(state, lane_state_.begin(), lane);
+    std::ranges::transform(moments.potential.gradient, gradient_.begin(), lane);
+    const Energy energy =
+        curved_rates(moments.potential.value[j], lane_state_, lane_rate_, moments.geometry[j]);
+    moments.inverse_hubble[j] = 1 / energy.hubble;
+    moments.epsilon[j] = energy.epsilon;
+    for (std::size_t i = 0; i < rate.size(); ++i) {
+      rate[i][j] = scale[j] * lane_rate_[i];
     }
   }
 }

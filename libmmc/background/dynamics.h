@@ -55,6 +55,8 @@ class Dynamics {
 
   Energy rates(std::span<const double> state, std::span<double> rate);
   void rates(std::span<const Batch> state, MomentBatch& out);
+  // Writes each lane's rates times its own `scale`. This needs no second derivatives.
+  void scaled_rates(std::span<const Batch> state, const Batch& scale, std::span<Batch> rate);
   Moment moment(double efolds, std::span<const double> state);
 
   void mark(std::span<const double> state, Marks& marks);
@@ -74,6 +76,9 @@ class Dynamics {
  private:
   Energy curved_rates(double potential, std::span<const double> state, std::span<double> rate,
                       Geometry& geometry);
+  // Given V and its gradient in `moments`, fills in the rest of it, but puts the rates in `rate`.
+  void batch_rates(std::span<const Batch> state, const Batch& scale, MomentBatch& moments,
+                   std::span<Batch> rate);
 
   std::size_t fields_;
   std::unique_ptr<PotentialEvaluator> potential_;
@@ -82,6 +87,7 @@ class Dynamics {
   Geometry geometry_;
   State lane_state_;
   State lane_rate_;
+  MomentBatch stage_;
 };
 
 // V_IJ as a dense row-major matrix at the nodes, whatever its structure.

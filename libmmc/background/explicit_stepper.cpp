@@ -1,12 +1,17 @@
 #include "libmmc/background/explicit_stepper.h"
 
 #include <boost/numeric/odeint/stepper/explicit_error_generic_rk.hpp>
-#include <cstring>
+
+#include "libmmc/background/stage_algebra.h"
 
 namespace mmc {
 namespace {
 
-using RungeKutta = boost::numeric::odeint::explicit_error_generic_rk<13, 8, 8, 7, State>;
+template <typename Values>
+using Pair =
+    boost::numeric::odeint::explicit_error_generic_rk<13, 8, 8, 7, Values, double, Values, double,
+                                                      StageAlgebra,
+                                                      boost::numeric::odeint::default_operations>;
 
 template <typename... Weights>
 auto row(Weights... weights) {
@@ -15,7 +20,9 @@ auto row(Weights... weights) {
 
 // RK8(7)13M of J. Comput. Appl. Math. 7 (1981) 67. Odeint's own Fehlberg pair will not do: its
 // error estimate vanishes for a force that depends on time alone, as a sharp step's nearly does.
-RungeKutta prince_dormand() {
+template <typename Values>
+Pair<Values> prince_dormand() {
+  using RungeKutta = Pair<State>;
   const RungeKutta::coef_a_type a(
       row(1.0 / 18), row(1.0 / 48, 1.0 / 16), row(1.0 / 32, 0.0, 3.0 / 32),
       row(5.0 / 16, 0.0, -75.0 / 64, 75.0 / 64), row(3.0 / 80, 0.0, 0.0, 3.0 / 16, 3.0 / 20),
@@ -56,13 +63,8 @@ RungeKutta prince_dormand() {
 }  // namespace
 
 struct ExplicitStepper::Odeint {
-  RungeKutta single = prince_dormand();
-  RungeKutta batched = prince_dormand();
-  State flat;
-  State flat_rate;
-  State flat_next;
-  State flat_error;
-  MomentBatch moments;
+  Pair<State> single = prince_dormand<State>();
+  Pair<std::vector<Batch>> batched = prince_dormand<std::vector<Batch>>();
 };
 
 ExplicitStepper::ExplicitStepper(Dynamics& dynamics)
@@ -77,26 +79,11 @@ void ExplicitStepper::step(const State& state, const State& rate, double length,
 }
 
 void ExplicitStepper::step(std::vector<Batch>& states, const Batch& lengths) {
-  Odeint& odeint = *odeint_;
-  const std::size_t bytes = states.size() * sizeof(Batch);
-  for (State* flat : {&odeint.flat, &odeint.flat_rate, &odeint.flat_next, &odeint.flat_error}) {
-    flat->resize(states.size() * kNodes);
-  }
   // Each lane's time is rescaled so that its step has length 1.
-  const auto system = [&](const State& y, State& dy, double) {
-    std::memcpy(static_cast<void*>(states.data()), y.data(), bytes);
-    dynamics_.rates(states, odeint.moments);
-    for (std::size_t i = 0; i < states.size(); ++i) {
-      const Batch rate = odeint.moments.rate[i];
-      for (std::size_t j = 0; j < kNodes; ++j) {
-        dy[i * kNodes + j] = rate[j] * lengths[j];
-      }
-    }
+  const auto system = [&](const std::vector<Batch>& y, std::vector<Batch>& dy, double) {
+    dynamics_.scaled_rates(y, lengths, dy);
   };
-  std::memcpy(odeint.flat.data(), states.data(), bytes);
-  system(odeint.flat, odeint.flat_rate, 0);
-  odeint.batched.do_step(system, odeint.flat, odeint.flat_rate, 0.0, odeint.flat_next, 1.0);
-  std::memcpy(static_cast<void*>(states.data()), odeint.flat_next.data(), bytes);
+  odeint_->batched.do_step(system, states, 0.0, 1.0);
 }
 
 }  // namespace mmc

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "libmmc/support/batch.h"
+#include "libmmc/support/wide.h"
 
 namespace mmc::formula {
 namespace {
@@ -15,25 +16,15 @@ template <Op kOp>
   for (std::size_t i = 0; i < count; ++i) out[i] = evaluate(kOp, a[i], b[i]);
 }
 
-#if defined(__x86_64__)
-// The same arithmetic, four doubles at a time. AVX2 alone has no fused multiply-add, so the results
-// are the same on every processor.
 template <Kernel kKernel>
-[[gnu::target("avx2"), gnu::flatten]] void with_avx2(const Instruction& instruction,
-                                                     double* cells) {
+MMC_WIDE void with_wide_vectors(const Instruction& instruction, double* cells) {
   kKernel(instruction, cells);
 }
 
 template <Kernel kKernel>
 Kernel widest() {
-  return __builtin_cpu_supports("avx2") ? with_avx2<kKernel> : kKernel;
+  return has_wide_vectors() ? with_wide_vectors<kKernel> : kKernel;
 }
-#else
-template <Kernel kKernel>
-Kernel widest() {
-  return kKernel;
-}
-#endif
 
 // A count that is known here needs no loop; 0 stands for any.
 template <Op kOp, std::size_t kCount>
@@ -47,7 +38,6 @@ constexpr auto kArithmeticOps = static_cast<std::size_t>(kLastArithmetic) + 1 - 
 
 // Only the operations up to this one are cheap enough for unrolling to matter.
 constexpr Op kLastCheap = Op::kReciprocal;
-constexpr std::size_t kShortestWideRun = 8;
 
 template <Op kOp>
 Kernel arithmetic_for(std::size_t count) {

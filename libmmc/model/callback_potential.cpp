@@ -43,19 +43,15 @@ class Evaluator final : public PotentialEvaluator {
     return call(program_.callback, phi.first(n_), gradient.first(n_));
   }
 
+  Batch gradients(std::span<const Batch> phi, std::span<Batch> gradient) override {
+    return call_lanes(phi, gradient.first(n_), {});
+  }
+
   void hessian(std::span<const Batch> phi, PotentialBatch& out) override {
-    point_.resize(n_);
-    first_.resize(n_);
-    second_.resize(n_ * n_);
     out.gradient.resize(n_);
     out.dense.resize(n_ * n_);
     for (auto* unused : {&out.diagonal, &out.directions, &out.mixing}) unused->clear();
-    for (std::size_t lane = 0; lane < kNodes; ++lane) {
-      for (std::size_t i = 0; i < n_; ++i) point_[i] = phi[i][lane];
-      out.value[lane] = call(program_.callback, point_, first_, second_);
-      for (std::size_t i = 0; i < n_; ++i) out.gradient[i][lane] = first_[i];
-      for (std::size_t i = 0; i < n_ * n_; ++i) out.dense[i][lane] = second_[i];
-    }
+    out.value = call_lanes(phi, out.gradient, out.dense);
   }
 
   void separate(std::span<const double> /*phi*/, std::span<SeparableTerm> /*terms*/) override {
@@ -74,6 +70,21 @@ class Evaluator final : public PotentialEvaluator {
   }
 
  private:
+  Batch call_lanes(std::span<const Batch> phi, std::span<Batch> gradient,
+                   std::span<Batch> hessian) {
+    point_.resize(n_);
+    first_.resize(n_);
+    second_.resize(hessian.size());
+    Batch value;
+    for (std::size_t lane = 0; lane < kNodes; ++lane) {
+      for (std::size_t i = 0; i < n_; ++i) point_[i] = phi[i][lane];
+      value[lane] = call(program_.callback, point_, first_, second_);
+      for (std::size_t i = 0; i < n_; ++i) gradient[i][lane] = first_[i];
+      for (std::size_t i = 0; i < hessian.size(); ++i) hessian[i][lane] = second_[i];
+    }
+    return value;
+  }
+
   const Program& program_;
   std::size_t n_;
   formula::Machine tables_;

@@ -66,7 +66,7 @@ struct MatrixPlace {
 static_assert(sizeof(Batch) == kNodes * sizeof(double));
 double* lanes_of(Batch* batches) { return reinterpret_cast<double*>(batches); }
 
-// The value is the first result of `gradient_tape` and of `hessian_tape`.
+// The value is the first result of every tape but `terms_tape`.
 struct Program {
   Program(Expr potential, std::span<const Expr> with_companions)
       : fields(potential.graph().fields()),
@@ -77,6 +77,7 @@ struct Program {
     results.add(potential);
     gradient = {derivatives.gradient, results};
     gradient_tape = Tape::compile(results, fields, 1);
+    gradients_tape = Tape::compile(results, fields, kNodes);
     add_hessian(potential, derivatives, results);
     hessian_tape = Tape::compile(results, fields, kNodes);
     if (rank == 0) add_terms(potential);
@@ -108,6 +109,7 @@ struct Program {
   formula::Features features;
   formula::TableRanges tables;
   Tape gradient_tape;
+  Tape gradients_tape;
   Tape hessian_tape;
   Tape terms_tape;
   std::optional<std::size_t> rank;
@@ -124,6 +126,7 @@ class Evaluator final : public Watching<PotentialEvaluator> {
       : Watching(program.features, numbers),
         program_(program),
         gradient_(program.gradient_tape, numbers),
+        gradients_(program.gradients_tape, numbers),
         hessian_(program.hessian_tape, numbers),
         terms_(program.terms_tape, numbers),
         tables_(program.tables.tape(), numbers) {}
@@ -134,12 +137,14 @@ class Evaluator final : public Watching<PotentialEvaluator> {
     return *gradient_.result(0);
   }
 
+  Batch gradients(std::span<const Batch> phi, std::span<Batch> gradient) override {
+    return run(gradients_, phi, gradient);
+  }
+
   void hessian(std::span<const Batch> phi, PotentialBatch& out) override {
     const std::size_t n = program_.fields;
-    hessian_.run({reinterpret_cast<const double*>(phi.data()), n * kNodes});
-    std::copy_n(hessian_.result(0), kNodes, out.value.data());
     out.gradient.resize(n);
-    program_.gradient.read<kNodes>(hessian_, n, lanes_of(out.gradient.data()));
+    out.value = run(hessian_, phi, out.gradient);
     program_.matrix.read(hessian_, program_.rank ? out.mixing : out.dense);
     (program_.rank ? out.dense : out.mixing).clear();
     out.diagonal.resize(program_.rank ? n : 0);
@@ -166,8 +171,17 @@ class Evaluator final : public Watching<PotentialEvaluator> {
   }
 
  private:
+  Batch run(Machine& machine, std::span<const Batch> phi, std::span<Batch> gradient) const {
+    machine.run({reinterpret_cast<const double*>(phi.data()), program_.fields * kNodes});
+    program_.gradient.read<kNodes>(machine, program_.fields, lanes_of(gradient.data()));
+    Batch value;
+    std::copy_n(machine.result(0), kNodes, value.data());
+    return value;
+  }
+
   const Program& program_;
   Machine gradient_;
+  Machine gradients_;
   Machine hessian_;
   Machine terms_;
   Machine tables_;

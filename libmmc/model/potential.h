@@ -59,7 +59,10 @@ class PotentialEvaluator : public FeatureWatch {
   // Returns V, and writes V_I. This is the background's hot call.
   virtual double gradient(std::span<const double> phi, std::span<double> gradient) = 0;
 
-  // Evaluates at kNodes points at once; phi has one Batch for each field. Sizes `out`.
+  // The same at kNodes points at once; phi and `gradient` have one Batch for each field.
+  virtual Batch gradients(std::span<const Batch> phi, std::span<Batch> gradient) = 0;
+
+  // As `gradients`, with the second derivatives. Sizes `out`.
   virtual void hessian(std::span<const Batch> phi, PotentialBatch& out) = 0;
 
   // Writes one term for each field. Needs Potential::is_separable().
