@@ -26,6 +26,7 @@ class CoefficientTable {
   [[nodiscard]] const Moment& end() const { return end_; }
   // A measure of the work of applying E once.
   [[nodiscard]] double coupling_cost() const { return coupling_cost_; }
+  [[nodiscard]] std::size_t coupling_rank() const { return builder_.layout().rank; }
 
  private:
   [[nodiscard]] double propose_early(double late) const;

@@ -6,6 +6,7 @@
 
 #include "libmmc/modes/solutions.h"
 #include "libmmc/spectral/batch_math.h"
+#include "libmmc/support/wide.h"
 
 namespace mmc {
 namespace {
@@ -63,13 +64,20 @@ void expand_coupling(const Coupling& coupling, const Batch& shift, std::vector<B
   }
 }
 
-EnvelopeSolver::EnvelopeSolver(std::size_t fields)
-    : fields_(fields), work_(6 * fields), system_(2 * fields) {}
+EnvelopeSolver::EnvelopeSolver(std::size_t fields) : fields_(fields), system_(2 * fields) {}
 
 void EnvelopeSolver::prepare(const Piece& piece, double x_scale, double anchor, bool slave_heavy) {
   x_ = x_scale * *piece.reach;
   anchor_ = anchor == 0 ? gauss().at_start : interpolation_row(anchor);
-  equation_ = {piece.coupling, piece.shift, &x_, piece.length, &anchor_};
+  inverse_x_ = filled(1) / x_;
+  run_widest([&] {
+    const NodeMatrix& from_start = gauss().integrate;
+    for (std::size_t j = 0; j < kNodes; ++j) {
+      integrate_[j] = piece.length * (from_start[j] - dot(anchor_, from_start[j]));
+    }
+  });
+  equation_ = {piece.coupling, piece.shift, &inverse_x_, piece.length, &anchor_, &integrate_};
+  work_.resize(6 * fields_ + piece.coupling.rank);
   slave_heavy_ = slave_heavy;
   if (slave_heavy) {
     factorize();
@@ -101,7 +109,6 @@ bool EnvelopeSolver::iterate(std::span<const double> wave, double allowed, bool 
   for (std::size_t i = 0; i < n; ++i) {
     work_[i] = filled(wave[i]);
     work_[n + i] = filled(-wave[n + i]);
-    work_[2 * n + i] = work_[3 * n + i] = Batch{};
   }
   // Convergence is judged on b at the anchor, and on the envelope at the end if that is wanted.
   watched_.assign(across ? 6 * n : 2 * n, 0.0);
@@ -109,6 +116,7 @@ bool EnvelopeSolver::iterate(std::span<const double> wave, double allowed, bool 
   double least_change = last_change;
   for (iterations_ = 1; iterations_ <= kMaxOrder; ++iterations_) {
     previous_ = watched_;
+    equation_.first_order = iterations_ == 1;
     refine_envelope(equation_, wave, work_, watched_);
     if (across) {
       read(gauss().at_end, std::span(watched_).last(4 * n));

@@ -49,7 +49,9 @@ class EnvelopeSolver {
   std::size_t fields_;
   Wave equation_;
   Batch x_{};
+  Batch inverse_x_{};
   Batch anchor_{};
+  NodeMatrix integrate_{};
   bool slave_heavy_ = false;
   int iterations_ = 0;
   std::vector<Batch> work_;

@@ -8,9 +8,10 @@
 namespace mmc {
 namespace {
 
-// Radians in one step. Picard iteration loses e^phase to cancellation, and gains little beyond
-// this.
-constexpr double kExplicitPhase = 9;
+// Radians in one step, beyond which Picard iteration loses too much to cancellation.
+constexpr double kMostExplicitPhase = 14;
+// An e-fold of growth in x costs a step as much accuracy as this many radians.
+constexpr double kPhasePerEfold = 3.6;
 // An implicit step is read off its polynomial, which must resolve the solution.
 constexpr double kHeavyPhase = 4.5;
 // Over fewer radians, an envelope's polynomial could hold the opposite frequency too.
@@ -19,10 +20,12 @@ constexpr double kLeastHeavyVacuumPhase = 14;
 // The envelope of a field of mass M turns by M^2 / 2x per e-fold; this is the most in one piece.
 constexpr double kEnvelopePhase = 1.5;
 constexpr double kVacuumWindow = 0.6;  // e-folds
+constexpr int kMostAttempts = 20;
 
 // Shares of the tolerance. A mode may take thousands of steps, and a dip in a spectrum magnifies
 // their errors, so they get little; each further digit costs only one iteration.
-constexpr double kExplicitShare = 1e-4;
+constexpr double kIterationShare = 1e-4;
+constexpr double kExplicitShare = 2e-3;
 constexpr double kWaveShare = 3e-4;
 constexpr double kHeavyShare = 2e-2;
 constexpr double kVacuumShare = 1e-2;
@@ -43,7 +46,11 @@ Propagator::Propagator(CoefficientTable& table, ModeOptions options, Budget& bud
       fields_(options.sector == Sector::kScalar ? table.setup().fields() : 1),
       envelope_solver_(fields_),
       heavy_step_(fields_),
-      work_(2 * fields_),
+      // A step's error is 1e-9 at 14 radians, and goes as the 30th power.
+      explicit_phase_(
+          std::min(kMostExplicitPhase,
+                   14 * std::pow(share(options.tolerance, kExplicitShare) / 2e-8, 1.0 / 30))),
+      work_(2 * fields_ + table.coupling_rank()),
       source_(fields_),
       wave_(2 * fields_),
       envelope_(4 * fields_) {
@@ -72,7 +79,7 @@ bool Propagator::slaves_heavy(const Instant& instant, double length) const {
 
 double Propagator::Leg::stop(double length) const {
   const double remaining = std::abs(goal - time);
-  if (remaining <= 1.1 * length) {
+  if (remaining <= 1.001 * length) {
     return goal;
   }
   return time + std::copysign(std::min(length, remaining / 2), goal - time);
@@ -123,24 +130,46 @@ bool Propagator::step_columns(Solutions& solutions, const Batch& x_squared, cons
   return true;
 }
 
-void Propagator::explicit_step(Solutions& solutions, Leg& leg, const Instant& here) {
-  const double by_mass = leg.segment.frequency(options_.sector) / kExplicitPhase;
-  const double by_wave = 1 / oscillation_length(leg, here.x, kExplicitPhase);
-  const double stop = leg.stop(1 / std::sqrt(by_mass * by_mass + by_wave * by_wave));
-  const Piece piece = cutter_.cut(leg.segment, options_.sector, leg.time, stop);
-  const Batch x_squared = leg.x_scale * leg.x_scale * *piece.reach * *piece.reach;
-  const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
-  const double tolerance = share(options_.tolerance, kExplicitShare);
-  const bool converged = step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
-    const int iterations =
-        collocate({piece.coupling, &shift, source, piece.length}, tolerance, state, work_);
-    charge(iterations + 5);
-    return iterations > 0;
-  });
-  if (!converged) {
-    throw Error(Reason::kTolerance, "a step of a mode did not converge");
+double Propagator::explicit_length(const Leg& leg, double x) const {
+  const double frequency = leg.segment.frequency(options_.sector);
+  const double growth = leg.goal < leg.time ? leg.segment.growth : 0;
+  double length = std::min(leg.longest_explicit, explicit_phase_ / std::max(x, frequency));
+  length = std::min(length, std::abs(leg.goal - leg.time));
+  for (;; length *= 0.9) {
+    const double efolds = growth * length;
+    const double wave = x * length * (1 + efolds * (0.5 + efolds * (0.15 + 0.06 * efolds)));
+    const double mass = frequency * length;
+    if (std::sqrt(wave * wave + mass * mass) + std::min(kPhasePerEfold * efolds, 3 * wave) <=
+        explicit_phase_) {
+      return length;
+    }
   }
-  leg.time = stop;
+}
+
+void Propagator::explicit_step(Solutions& solutions, Leg& leg, const Instant& here) {
+  const double tolerance = share(options_.tolerance, kIterationShare);
+  const double allowed = share(options_.tolerance, kExplicitShare);
+  backup_ = solutions.values;
+  for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
+    const double stop = leg.stop(explicit_length(leg, here.x));
+    const Piece piece = cutter_.cut(leg.segment, options_.sector, leg.time, stop);
+    const Batch x_squared = leg.x_scale * leg.x_scale * *piece.reach * *piece.reach;
+    const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
+    common_.weight = shift + *piece.tensor_mass;
+    solve_common_part(piece.length, common_);
+    if (step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
+          const Collocation step = collocate({piece.coupling, &shift, source, piece.length},
+                                             common_, tolerance, state, work_);
+          charge(step.iterations + 15);
+          return step.iterations > 0 && step.error <= allowed;
+        })) {
+      leg.time = stop;
+      return;
+    }
+    solutions.values = backup_;
+    leg.longest_explicit = 0.7 * std::abs(piece.length);
+  }
+  throw Error(Reason::kTolerance, "a step of a mode did not converge");
 }
 
 bool Propagator::heavy_step(Solutions& solutions, Leg& leg, const Instant& here) {

@@ -54,12 +54,14 @@ class Propagator {
     double goal;
     double longest_wave = 1;
     double longest_heavy = 4;
+    double longest_explicit = 4;
 
     // The end of a step of about this length, avoiding a short last one.
     [[nodiscard]] double stop(double length) const;
   };
 
   [[nodiscard]] static double oscillation_length(const Leg& leg, double x, double phase);
+  [[nodiscard]] double explicit_length(const Leg& leg, double x) const;
   bool wave_step(Solutions& solutions, Leg& leg, const Instant& here);
   bool heavy_step(Solutions& solutions, Leg& leg, const Instant& here);
   void explicit_step(Solutions& solutions, Leg& leg, const Instant& here);
@@ -76,6 +78,8 @@ class Propagator {
   Cutter cutter_;
   EnvelopeSolver envelope_solver_;
   HeavyStep heavy_step_;
+  double explicit_phase_;
+  CommonPart common_;
   std::vector<Batch> work_;
   std::vector<Batch> source_;
   std::vector<double> backup_;

@@ -13,7 +13,8 @@ Piece Cutter::cut(const Segment& segment, Sector sector, double from, double to)
   }
   Coupling coupling = scalar ? segment.layout : Coupling{1, 0, true, nullptr};
   coupling.entries = data + (scalar ? Segment::kCoupling : Segment::kTensorMass);
-  return {coupling, data + Segment::kReach, data + Segment::kShift, to - from};
+  return {coupling, data + Segment::kReach, data + Segment::kShift, data + Segment::kTensorMass,
+          to - from};
 }
 
 }  // namespace mmc

@@ -48,6 +48,7 @@ struct Piece {
   Coupling coupling;
   const Batch* reach = nullptr;
   const Batch* shift = nullptr;
+  const Batch* tensor_mass = nullptr;
   double length = 0;  // negative backwards in time
 };
 

@@ -76,15 +76,19 @@ const Superhorizon::Checkpoint& Superhorizon::checkpoint(double ln_horizon, doub
   const auto usable = [&](const Checkpoint& checkpoint) {
     return checkpoint.ln_horizon >= ln_horizon && checkpoint.time > earliest;
   };
+  std::unique_ptr<Propagator> propagator;
   while (usable(checkpoints_.back()) && checkpoints_.back().time > table_.trajectory().start()) {
-    extend(budget);
+    if (!propagator) {
+      propagator = std::make_unique<Propagator>(table_, options_, budget);
+    }
+    extend(*propagator, budget);
   }
   const auto count = static_cast<std::size_t>(std::ranges::partition_point(checkpoints_, usable) -
                                               checkpoints_.begin());
   return checkpoints_[count > back ? count - back - 1 : 0];
 }
 
-void Superhorizon::extend(Budget& budget) {
+void Superhorizon::extend(Propagator& propagator, Budget& budget) {
   Checkpoint next = checkpoints_.back();
   const double work = table_.setup().precision.work;
   if (static_cast<double>(checkpoints_.size() * next.series.values.size() * sizeof(double)) >
@@ -94,7 +98,6 @@ void Superhorizon::extend(Budget& budget) {
   }
   const Budget::Task task(budget, "a mode outside the horizon",
                           work * (1e9 + 1e4 * static_cast<double>(next.series.values.size())));
-  Propagator propagator(table_, options_, budget);
   const double goal = std::max(next.time - kCheckpointSpacing, table_.trajectory().start());
   while (next.time > goal) {
     const Segment& segment = table_.segment(next.time, true, budget);

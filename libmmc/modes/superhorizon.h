@@ -42,7 +42,7 @@ class Superhorizon {
 
   const Checkpoint& checkpoint(double ln_horizon, double earliest, std::size_t back,
                                Budget& budget);
-  void extend(Budget& budget);
+  void extend(Propagator& propagator, Budget& budget);
   void constrain(Solutions& series, const Vector& adiabatic) const;
 
   CoefficientTable& table_;

@@ -89,6 +89,8 @@ void fill_integrals(GaussRule& rule) {
       }
       rule.integrate_twice[j][i] = static_cast<double>(sum);
     }
+    rule.last_legendre[0][j] = rule.to_legendre[j][kNodes - 2];
+    rule.last_legendre[1][j] = rule.to_legendre[j][kNodes - 1];
   }
 }
 

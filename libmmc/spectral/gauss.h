@@ -20,7 +20,8 @@ struct GaussRule {
   NodeMatrix integrate;  // from 0 to each node
   NodeMatrix integrate_twice;
   NodeMatrix differentiate;
-  NodeMatrix to_legendre;  // the coefficients of P_n(2 t - 1)
+  NodeMatrix to_legendre;              // the coefficients of P_n(2 t - 1)
+  std::array<Batch, 2> last_legendre;  // its last two rows
 };
 
 const GaussRule& gauss();

@@ -18,34 +18,40 @@ namespace mmc::HWY_NAMESPACE {
 
 constexpr int kMaxPicardIterations = 60;
 
-// out = (E + shift) z.
-HWY_INLINE void couple(const Coupling& coupling, const Lanes& shift, const Batch* z, Batch* out) {
+// A step's error is under this times the square of what its polynomial misses of length^2 z''. The
+// factor is fitted to steps of 0.3 to 2.6 e-folds and 4 to 20 radians across the horizon.
+constexpr double kErrorPerSquaredTail = 3e-6;
+
+// The projections r_r . z that `couple` needs.
+HWY_INLINE void project(const Coupling& coupling, const Batch* z, Batch* projections) {
   const std::size_t n = coupling.fields;
-  const Batch* entries = coupling.entries;
-  if (coupling.dense) {
-    for (std::size_t i = 0; i < n; ++i) {
-      Lanes sum = shift * load(z[i]);
-      for (std::size_t j = 0; j < n; ++j) {
-        sum = mul_add(load(entries[i * n + j]), load(z[j]), sum);
-      }
-      store(sum, out[i]);
-    }
-    return;
-  }
-  for (std::size_t i = 0; i < n; ++i) {
-    store((load(entries[i]) + shift) * load(z[i]), out[i]);
-  }
   for (std::size_t r = 0; r < coupling.rank; ++r) {
-    const Batch* left = entries + (1 + r) * n;
-    const Batch* right = left + coupling.rank * n;
+    const Batch* right = coupling.entries + (1 + coupling.rank + r) * n;
     Lanes projection = broadcast(0);
     for (std::size_t i = 0; i < n; ++i) {
       projection = mul_add(load(right[i]), load(z[i]), projection);
     }
-    for (std::size_t i = 0; i < n; ++i) {
-      store(mul_add(load(left[i]), projection, load(out[i])), out[i]);
-    }
+    store(projection, projections[r]);
   }
+}
+
+// Component i of (E + shift) z.
+HWY_INLINE Lanes couple(const Coupling& coupling, const Batch& shift, const Batch* z,
+                        const Batch* projections, std::size_t i) {
+  const std::size_t n = coupling.fields;
+  const Batch* entries = coupling.entries;
+  if (coupling.dense) {
+    Lanes sum = load(shift) * load(z[i]);
+    for (std::size_t j = 0; j < n; ++j) {
+      sum = mul_add(load(entries[i * n + j]), load(z[j]), sum);
+    }
+    return sum;
+  }
+  Lanes sum = (load(entries[i]) + load(shift)) * load(z[i]);
+  for (std::size_t r = 0; r < coupling.rank; ++r) {
+    sum = mul_add(load(entries[(1 + r) * n + i]), load(projections[r]), sum);
+  }
+  return sum;
 }
 
 void transform_kernel(const NodeMatrix& matrix, std::span<const Batch> in, std::span<Batch> out) {
@@ -70,86 +76,126 @@ void restriction_kernel(double from, double to, NodeMatrix& out) {
   }
 }
 
-int collocate_kernel(const Oscillator& equation, double tolerance, std::span<double> state,
-                     std::span<Batch> work) {
+// (1 / (length^2 integrate_twice) + weight)^-1, by one Sherman-Morrison update for each node. The
+// matrix is nearly triangular, so the denominators stay near 1.
+void solve_common_part_kernel(double length, CommonPart& common) {
+  NodeMatrix& response = common.response;
+  const NodeMatrix& integrate_twice = gauss().integrate_twice;
+  for (std::size_t j = 0; j < kNodes; ++j) {
+    store(broadcast(length * length) * load(integrate_twice[j]), response[j]);
+  }
+  for (std::size_t node = 0; node < kNodes; ++node) {
+    const double weight = common.weight[node];
+    const Lanes update =
+        broadcast(-weight / (1 + weight * response[node][node])) * load(response[node]);
+    for (Batch& column : response) {
+      store(mul_add(update, broadcast(column[node]), load(column)), column);
+    }
+  }
+}
+
+Collocation collocate_kernel(const Oscillator& equation, const CommonPart& common, double tolerance,
+                             std::span<double> state, std::span<Batch> work) {
   const GaussRule& rule = gauss();
-  const std::size_t n = equation.coupling.fields;
+  const Coupling coupling = equation.coupling;
+  const std::size_t n = coupling.fields;
   const double h = equation.length;
   Batch* z = work.data();
-  Batch* force = z + n;
-  const auto coasting = [&](std::size_t i) HWY_ATTR {
-    return mul_add(broadcast(h * state[n + i]), load(rule.nodes), broadcast(state[i]));
-  };
-  const auto evaluate_force = [&]() HWY_ATTR {
-    couple(equation.coupling, load(*equation.shift), z, force);
-    for (std::size_t i = 0; equation.source != nullptr && i < n; ++i) {
-      store(load(force[i]) + load(equation.source[i]), force[i]);
-    }
-  };
+  Batch* forced = z + n;  // the response to the source and to the starting values
+  Batch* projections = forced + n;
+  Batch rest;
+  Batch scratch;
+  store(load(*equation.shift) - load(common.weight), rest);
+  const Lanes from_value = broadcast(1) - multiply(common.response, common.weight);
+  store(load(common.weight) * load(rule.nodes), scratch);
+  const Lanes from_slope = broadcast(h) * (load(rule.nodes) - multiply(common.response, scratch));
 
   Lanes size = broadcast(0);
   for (std::size_t i = 0; i < n; ++i) {
-    store(coasting(i), z[i]);
-    size = max_abs(size, load(z[i]));
+    Lanes start = mul_add(broadcast(state[i]), from_value, broadcast(state[n + i]) * from_slope);
     if (equation.source != nullptr) {
-      size = max_abs(size, broadcast(h * h) * load(equation.source[i]));
+      start = start - multiply(common.response, equation.source[i]);
     }
+    store(start, z[i]);
+    store(start, forced[i]);
+    size = max_abs(size, start);
   }
-  const double allowed = tolerance * largest(size);
+  const double largest_value = largest(size);
+  if (largest_value == 0) {
+    return {1, 0};
+  }
 
-  for (int iteration = 1; iteration <= kMaxPicardIterations; ++iteration) {
-    evaluate_force();
-    Lanes change = broadcast(0);
+  Collocation result{1, 0};
+  for (double last_change = largest_value;; ++result.iterations) {
+    project(coupling, z, projections);
+    Lanes changes = broadcast(0);
     for (std::size_t i = 0; i < n; ++i) {
-      const Lanes next =
-          mul_add(broadcast(-h * h), multiply(rule.integrate_twice, force[i]), coasting(i));
-      change = max_abs(change, next - load(z[i]));
+      store(couple(coupling, rest, z, projections, i), scratch);
+      const Lanes next = load(forced[i]) - multiply(common.response, scratch);
+      changes = max_abs(changes, next - load(z[i]));
       store(next, z[i]);
     }
-    if (largest(change) <= allowed) {
-      evaluate_force();
-      for (std::size_t i = 0; i < n; ++i) {
-        state[i] += h * (state[n + i] - h * sum(load(rule.double_weights) * load(force[i])));
-        state[n + i] -= h * sum(load(rule.weights) * load(force[i]));
-      }
-      return iteration;
+    // The next change will be smaller by about the same factor as this one was.
+    const double change = largest(changes);
+    const double factor = result.iterations > 1 ? std::min(1.0, 10 * change / last_change) : 1;
+    if (change * factor <= tolerance * largest_value) {
+      break;
     }
+    if (result.iterations == kMaxPicardIterations) {
+      return {};
+    }
+    last_change = change;
   }
-  return 0;
+
+  project(coupling, z, projections);
+  double missed = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    Lanes force = couple(coupling, *equation.shift, z, projections, i);
+    if (equation.source != nullptr) {
+      force = force + load(equation.source[i]);
+    }
+    state[i] += h * (state[n + i] - h * sum(load(rule.double_weights) * force));
+    state[n + i] -= h * sum(load(rule.weights) * force);
+    for (const Batch& row : rule.last_legendre) {
+      missed = std::max(missed, std::abs(sum(load(row) * force)));
+    }
+    size = max_abs(size, load(z[i]));
+  }
+  missed *= h * h / largest(size);
+  result.error = kErrorPerSquaredTail * missed * missed;
+  return result;
 }
 
 void refine_envelope_kernel(const Wave& equation, std::span<const double> state,
                             std::span<Batch> work, std::span<double> anchored) {
   const GaussRule& rule = gauss();
-  const std::size_t n = equation.coupling.fields;
+  const Coupling coupling = equation.coupling;
+  const std::size_t n = coupling.fields;
   Batch* a = work.data();
   Batch* b = a + 2 * n;
-  Batch* force = b + 2 * n;
-  const Lanes x = load(*equation.x);
-  const Lanes inverse_x = broadcast(1) / x;
-  const Lanes anchor = load(*equation.anchor);
-  couple(equation.coupling, load(*equation.shift), a, force);
-  couple(equation.coupling, load(*equation.shift), a + n, force + n);
-
-  const auto drive = [&](std::size_t i) HWY_ATTR {
-    const Lanes slope = broadcast(1 / equation.length) * multiply(rule.differentiate, b[i]);
-    return mul_add(inverse_x, load(force[i]), slope) * inverse_x;
-  };
-  const auto integrate = [&](std::size_t i, double at_anchor) HWY_ATTR {
-    store(load(b[i]) * x, force[i]);
-    const Lanes integral = broadcast(equation.length) * multiply(rule.integrate, force[i]);
-    store(integral + broadcast(at_anchor - sum(anchor * integral)), a[i]);
-  };
-  for (std::size_t i = 0; i < n; ++i) {
-    const Lanes real = broadcast(-0.5) * drive(n + i);
-    const Lanes imaginary = broadcast(0.5) * drive(i);
-    store(real, b[i]);
-    store(imaginary, b[n + i]);
-    anchored[i] = sum(anchor * real);
-    anchored[n + i] = sum(anchor * imaginary);
+  Batch* drive = b + 2 * n;
+  Batch* projections = drive + 2 * n;
+  const Batch& inverse_x = *equation.inverse_x;
+  for (const std::size_t part : {std::size_t{0}, n}) {
+    project(coupling, a + part, projections);
+    for (std::size_t i = 0; i < n; ++i) {
+      const Lanes force = couple(coupling, *equation.shift, a + part, projections, i);
+      Lanes total = force * load(inverse_x);
+      if (!equation.first_order) {
+        const Lanes slope = multiply(rule.differentiate, b[part + i]);
+        total = mul_add(broadcast(1 / equation.length), slope, total);
+      }
+      // This is x b for the other part, since b turns by i.
+      store(broadcast(part == 0 ? 0.5 : -0.5) * total, drive[n - part + i]);
+    }
+  }
+  for (std::size_t i = 0; i < 2 * n; ++i) {
+    const Lanes slope = load(drive[i]) * load(inverse_x);
+    store(slope, b[i]);
+    anchored[i] = sum(load(*equation.anchor) * slope);
     // U = Re a and dU / d theta = Re b - Im a.
-    integrate(i, state[i]);
-    integrate(n + i, anchored[i] - state[n + i]);
+    const double at_anchor = i < n ? state[i] : anchored[i - n] - state[i];
+    store(multiply(*equation.integrate, drive[i]) + broadcast(at_anchor), a[i]);
   }
 }
 
@@ -161,6 +207,7 @@ namespace mmc {
 
 HWY_EXPORT(transform_kernel);
 HWY_EXPORT(restriction_kernel);
+HWY_EXPORT(solve_common_part_kernel);
 HWY_EXPORT(collocate_kernel);
 HWY_EXPORT(refine_envelope_kernel);
 
@@ -172,9 +219,13 @@ void restriction(double from, double to, NodeMatrix& out) {
   HWY_DYNAMIC_DISPATCH(restriction_kernel)(from, to, out);
 }
 
-int collocate(const Oscillator& equation, double tolerance, std::span<double> state,
-              std::span<Batch> work) {
-  return HWY_DYNAMIC_DISPATCH(collocate_kernel)(equation, tolerance, state, work);
+void solve_common_part(double length, CommonPart& common) {
+  HWY_DYNAMIC_DISPATCH(solve_common_part_kernel)(length, common);
+}
+
+Collocation collocate(const Oscillator& equation, const CommonPart& common, double tolerance,
+                      std::span<double> state, std::span<Batch> work) {
+  return HWY_DYNAMIC_DISPATCH(collocate_kernel)(equation, common, tolerance, state, work);
 }
 
 void refine_envelope(const Wave& equation, std::span<const double> state, std::span<Batch> work,

@@ -28,13 +28,26 @@ struct Oscillator {
   double length = 0;
 };
 
+// The part of an Oscillator that is the same for every field, z'' + weight z = -force, solved once.
+struct CommonPart {
+  Batch weight{};
+  NodeMatrix response{};  // z at the nodes is its force-free value less response * force
+};
+
+struct Collocation {
+  int iterations = 0;  // 0 if they did not converge
+  double error = 0;    // an estimate of the step's relative error
+};
+
 // d^2 U / d theta^2 + (1 + (E + shift) / x^2) U = 0 with d theta = x dN, and U = Re(a e^(i theta)).
 struct Wave {
   Coupling coupling;
   const Batch* shift = nullptr;
-  const Batch* x = nullptr;
+  const Batch* inverse_x = nullptr;
   double length = 0;
-  const Batch* anchor = nullptr;  // the interpolation row of the time at which theta = 0
+  const Batch* anchor = nullptr;          // the interpolation row of the time at which theta = 0
+  const NodeMatrix* integrate = nullptr;  // by N, from the anchor to each node
+  bool first_order = false;               // b is zero so far
 };
 
 // out[i] = matrix in[i]. The two must not overlap.
@@ -43,16 +56,20 @@ void transform(const NodeMatrix& matrix, std::span<const Batch> in, std::span<Ba
 // The map from a polynomial's node values to those of its restriction to [from, to].
 void restriction(double from, double to, NodeMatrix& out);
 
-// One Gauss collocation step, of order 32, by Picard iteration. `state` holds z then z' and is
-// advanced. `work` needs 2 n batches, and returns z at the nodes in the first n. Returns the number
-// of iterations, or 0 if they did not converge to the relative `tolerance`.
-int collocate(const Oscillator& equation, double tolerance, std::span<double> state,
-              std::span<Batch> work);
+// Fills in the response for the part's weight, on a step of this length.
+void solve_common_part(double length, CommonPart& common);
+
+// One Gauss collocation step, of order 32, by Picard iteration on what the common part leaves, to
+// the relative `tolerance`. `state` holds z then z' and is advanced. `work` needs 2 n + rank
+// batches, and returns z at the nodes in the first n.
+Collocation collocate(const Oscillator& equation, const CommonPart& common, double tolerance,
+                      std::span<double> state, std::span<Batch> work);
 
 // One more adiabatic order of the slowly varying envelope a and of b = da / d theta:
 //   b <- (i / 2) ((E + shift) a / x^2 + db / d theta),   a <- a_0 + integral of b.
 // `state` holds U then dU / d theta at the anchor, and fixes a_0. `work` holds Re a, Im a, Re b and
-// Im b, n batches each, then 2 n of scratch. `anchored` returns Re b then Im b at the anchor.
+// Im b, n batches each, then 2 n + rank of scratch. `anchored` returns Re b then Im b at the
+// anchor.
 void refine_envelope(const Wave& equation, std::span<const double> state, std::span<Batch> work,
                      std::span<double> anchored);
 
