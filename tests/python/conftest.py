@@ -56,7 +56,7 @@ def power_law():
 
 @pytest.fixture
 def hidden_isocurvature():
-    """A steep valley that lies along no axis, where P_S decays below rounding, as a dict."""
+    """A steep valley that lies along no axis, where P_nad decays below rounding, as a dict."""
     return {
         "fields": ["a", "b"],
         "potential": "m2 * (0.8 * a + 0.6 * b)^2 / 2 + M2 * (0.8 * b - 0.6 * a)^2 / 2",

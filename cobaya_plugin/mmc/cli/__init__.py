@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 import mmc
+from mmc.cli._messages import complain, explain
 
 _COMMANDS = {
     "run": "solve a model and print its results",
@@ -38,14 +39,8 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 
 def _fail(message: str, status: int) -> int:
-    print("mmc:", " ".join(message.splitlines()), file=sys.stderr)
+    complain(message)
     return status
-
-
-def _outcome(error: mmc.Error) -> str:
-    if isinstance(error, mmc.InputError):
-        return "invalid"
-    return f"{'rejected' if isinstance(error, mmc.Rejected) else 'failed'} ({error.reason})"
 
 
 def _flush_or_discard() -> None:
@@ -66,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         status: int = args._run(args)
         sys.stdout.flush()
     except mmc.Error as error:
-        return _fail(f"{_outcome(error)}: {error}", error.status)
+        return _fail(explain(error), error.status)
     except BrokenPipeError:
         return _BROKEN_PIPE
     except OSError as error:

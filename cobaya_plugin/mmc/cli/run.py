@@ -4,6 +4,7 @@ import argparse
 import os
 
 from mmc.cli import _files
+from mmc.cli._messages import complain, explain
 from mmc.cli._options import add_model_options, add_range_options, load_model, refuse
 from mmc.cli._report import Report
 
@@ -23,6 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format",
         choices=("csv", "class"),
         help="the format of -o: csv (the default), or the table for CLASS's external_Pk",
+    )
+    parser.add_argument(
+        "--strict", action="store_true", help="exit with an error if any result fails"
     )
     add_model_options(parser)
     add_range_options(parser)
@@ -52,11 +56,20 @@ def _check_flags(args: argparse.Namespace, paths: list[str]) -> None:
     _files.check_targets(args.model, paths)
 
 
+def _report_failures(report: Report, strict: bool) -> int:
+    failures = report.failures()
+    for name, error in failures:
+        complain(f"no {name}: {explain(error)}")
+    if strict or not report.is_useful():
+        return max((error.status for _, error in failures), default=0)
+    return 0
+
+
 def run(args: argparse.Namespace) -> int:
     if _is_namelist(args.model):
         from mmc import legacy
 
-        flags = ["format", "k_range", "points", "mode_k", *_HISTORIES]
+        flags = ["format", "strict", "k_range", "points", "mode_k", *_HISTORIES]
         refuse(args, flags, "needs a model file; `mmc convert` makes one")
         return legacy.run(args.model, args)
 
@@ -81,4 +94,4 @@ def run(args: argparse.Namespace) -> int:
         _files.write(path, text)
     if _files.STDOUT not in paths:
         print(report.json() if args.json else report.summary())
-    return 0
+    return _report_failures(report, args.strict)
