@@ -14,6 +14,7 @@ from mmc.plot._style import COLOURS, label, panels, wide
 
 _METHODS = {"": "mode equations", "dN_": r"slow-roll $\delta N$"}
 _MOST_PANELS = 36
+_LOG_RATIO = 50
 # Values closer than this are one value and its rounding.
 _LEAST_SPREAD = 1e-9
 
@@ -58,7 +59,7 @@ def ns_r(columns: Mapping[str, ArrayLike]) -> Figure:
 def _edges(values: Array) -> Array:
     count = int(np.clip(2 * values.size ** (1 / 3), 8, 80)) + 1
     low, high = values.min(), values.max()
-    if wide(values, 100):
+    if wide(values, _LOG_RATIO):
         return np.geomspace(low, high, count)
     if high - low <= _LEAST_SPREAD * abs(high):
         margin = 0.1 * abs(high) or 1.0
@@ -78,7 +79,7 @@ def _draw_histogram(axes: Axes, name: str, column: Array) -> None:
     axes.stairs(counts, edges, fill=True, color=COLOURS[0], alpha=0.3)
     axes.stairs(counts, edges, color=COLOURS[0])
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    if wide(values, 100):
+    if wide(values, _LOG_RATIO):
         axes.set_xscale("log")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(4))

@@ -9,14 +9,27 @@ from matplotlib.figure import Figure
 
 import mmc
 from mmc._types import Columns
-from mmc.plot._style import COLOURS, DASHES, mark, panels, plain, plot_size, wide
+from mmc.plot._style import (
+    COLOURS,
+    DASHES,
+    log_axis_with_legend,
+    mark,
+    panels,
+    plain,
+    plot_size,
+    wide,
+)
 
 _EFOLDS = r"e-folds $N$"
 _PLANCK = r"$[M_\mathrm{Pl}]$"
 # Rates that pass through zero would otherwise stretch a log axis down to rounding.
 _SMALLEST_RATE = 1e-5
-_CURVATURE = ("P_R", "P_h", "P_S", "P_RS", "P_ent")
-_PRESSURE = ("P_pressure", "P_pressure_ad", "P_nad")
+# Isocurvature may fall by a hundred decades, which would flatten P_R in a shared panel.
+_MODE_PANELS = {
+    ("P_R", "P_h"): r"$\mathcal{P}$",
+    ("P_S", "P_RS", "P_ent"): r"isocurvature $\mathcal{P}$",
+    ("P_pressure", "P_pressure_ad", "P_nad"): r"pressure $\mathcal{P}$ $[M_\mathrm{Pl}^8]$",
+}
 
 
 def _draw_fields(axes: Axes, path: Columns, fields: Sequence[str]) -> None:
@@ -57,12 +70,10 @@ def _draw_rates(axes: Axes, path: Columns) -> None:
     for (name, symbol), dashes in zip(symbols.items(), DASHES, strict=True):
         if path[name].any():
             axes.plot(path["N"], np.abs(path[name]), dashes, label=symbol)
-    axes.set_yscale("log", nonpositive="mask")
     moving = path["epsilon"][1:]
     floor = min(_SMALLEST_RATE, 0.5 * moving[moving > 0].min(initial=1.0))
-    top = max(np.abs(path[name]).max() for name in symbols)
-    axes.set(ylim=(max(axes.get_ylim()[0], floor), 3 * top), ylabel="slow-roll parameters")
-    axes.legend()
+    axes.set_ylabel("slow-roll parameters")
+    log_axis_with_legend(axes, floor)
 
 
 def trajectory(model: mmc.Model, points: int | None = None) -> Figure:
@@ -88,15 +99,18 @@ def mode_history(model: mmc.Model, k: float | None = None, points: int | None = 
     solution = model.solve()
     history = solution.mode_history(k, points or 1000)
     efolds = history["N"]
-    titles = (r"$\mathcal{P}$", r"pressure $\mathcal{P}$ $[M_\mathrm{Pl}^8]$")
-    with panels(2, scale=1.1) as (figure, grid):
-        for axes, names, title in zip(grid, (_CURVATURE, _PRESSURE), titles, strict=True):
-            for i, name in enumerate(names):
-                if history[name].any():
-                    style = {"color": COLOURS[i], "linestyle": DASHES[i % len(DASHES)]}
-                    plot_size(axes, efolds, history[name], name, **style)
-            mark(axes, solution.crossings([k])["N"][0], "$k = aH$")
-            axes.set(yscale="log", xlim=(efolds[0], efolds[-1]), xlabel=_EFOLDS, ylabel=title)
+    groups = {
+        title: drawn
+        for names, title in _MODE_PANELS.items()
+        if (drawn := [name for name in names if history[name].any()])
+    }
+    crossing = solution.crossings([k])["N"][0]
+    with panels(len(groups), columns=3) as (figure, grid):
+        for axes, (title, names) in zip(grid, groups.items(), strict=True):
+            for name, colour, dashes in zip(names, COLOURS, DASHES, strict=False):
+                plot_size(axes, efolds, history[name], name, color=colour, linestyle=dashes)
+            log_axis_with_legend(axes)
+            mark(axes, crossing, "$k = aH$")
+            axes.set(xlim=(efolds[0], efolds[-1]), xlabel=_EFOLDS, ylabel=title)
             axes.set_title(f"$k$ = {k:g} Mpc$^{{-1}}$", loc="right", size=9)
-            axes.legend()
     return figure

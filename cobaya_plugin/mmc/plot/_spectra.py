@@ -8,7 +8,16 @@ from matplotlib.figure import Figure
 
 import mmc
 from mmc._types import Array, Columns
-from mmc.plot._style import COLOURS, DASHES, label, mark, panels, plot_size, wide
+from mmc.plot._style import (
+    COLOURS,
+    DASHES,
+    label,
+    log_axis_with_legend,
+    mark,
+    panels,
+    plot_size,
+    wide,
+)
 
 _DEFAULT_RANGE = (1e-5, 10.0)
 _LEAST_POINTS = 400
@@ -30,6 +39,16 @@ def _wavenumbers(
     return np.geomspace(*ends, points or max(_LEAST_POINTS, _SEGMENTS_PER_POINT * needed))
 
 
+def _table(solution: mmc.Solution, name: str, k: Array) -> Array:
+    try:
+        return solution.table(name, k)
+    except mmc.Undefined:
+        return np.zeros_like(k)
+    except mmc.SolverError as error:
+        message = f"{name}: {error}; name the spectra to plot the others without it"
+        raise mmc.SolverError(message, error.reason) from None
+
+
 def _groups(values: Columns) -> list[list[str]]:
     """The spectra of each panel, in the order of their first names."""
     groups: dict[str, list[str]] = {}
@@ -49,7 +68,7 @@ def _draw_together(axes: Axes, k: Array, values: Columns) -> None:
     for i, (name, y) in enumerate(values.items()):
         style = {"color": COLOURS[i % len(COLOURS)], "linestyle": DASHES[i % len(DASHES)]}
         plot_size(axes, k, y, name, **style)
-    axes.set(yscale="log", ylabel=r"$\mathcal{P}(k)$")
+    axes.set_ylabel(r"$\mathcal{P}(k)$")
 
 
 def _mark_bounds(axes: Axes, k: Array, solution: mmc.Solution, names: list[str]) -> None:
@@ -74,13 +93,13 @@ def spectra(
 ) -> Figure:
     """Spectra against k: by default the usual ones of the model's `output`, over its range of k.
 
-    A spectrum that is zero everywhere, as isocurvature is with one field, is left out.
+    A spectrum that is undefined or zero everywhere, as isocurvature is with one field, is left out.
     """
     solution = model.solve()
     k = _wavenumbers(model, solution, k_range, points)
     selected = model.output_spectra
     chosen = names or [name for name in _USUAL if name in selected] or selected
-    values = {name: y for name in chosen if (y := solution.table(name, k)).any()}
+    values = {name: y for name in chosen if (y := _table(solution, name, k)).any()}
     if not values:
         raise mmc.InputError("nothing to plot: the chosen spectra are zero in this model")
     groups = _groups(values)
@@ -91,7 +110,9 @@ def spectra(
             else:
                 _draw_together(axes, k, {name: values[name] for name in group})
             _mark_bounds(axes, k, solution, group)
-            if axes.get_legend_handles_labels()[0]:
+            if group[0] not in _OWN_PANEL:
+                log_axis_with_legend(axes)
+            elif axes.get_legend_handles_labels()[0]:
                 axes.legend()
             if k[0] < (pivot := model.get("k_pivot")) < k[-1]:
                 mark(axes, pivot, "pivot")

@@ -11,6 +11,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
 
 import mmc
 from mmc._types import Array
@@ -20,6 +21,11 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.")
 _PANEL_INCHES = (3.5, 2.6)
 _FORMATS = (".png", ".pdf", ".svg")
+# Columns of a mode's history that are not results of the library.
+_SYMBOLS = {
+    "P_pressure": r"\mathcal{P}_{\delta P}",
+    "P_pressure_ad": r"\mathcal{P}_{\delta P,\mathrm{ad}}",
+}
 _SETTINGS: dict[Any, Any] = {
     "axes.formatter.limits": (-3, 4),
     "axes.formatter.use_mathtext": True,
@@ -65,7 +71,7 @@ def plain(text: str) -> str:
 def label(name: str) -> str:
     """The symbol of one of the library's results, or else the name as text."""
     try:
-        return f"${mmc.label(name)}$"
+        return f"${_SYMBOLS.get(name) or mmc.label(name)}$"
     except mmc.InputError:
         return plain(name)
 
@@ -79,6 +85,22 @@ def plot_size(axes: Axes, x: Array, y: Array, name: str, **style: Any) -> None:
     """Draws |y| for a log axis, and says so in the legend if y is anywhere negative."""
     symbol = f"$|{mmc.label(name)}|$" if (y < 0).any() else label(name)
     axes.plot(x, np.where(y == 0, np.nan, np.abs(y)), label=symbol, **style)
+
+
+def log_axis_with_legend(axes: Axes, floor: float = 0) -> None:
+    """Makes y logarithmic, no lower than `floor`, with a legend in a clear strip above the data."""
+    axes.set_yscale("log", nonpositive="mask")
+    bottom, top = axes.get_ylim()
+    low, high = np.log10([max(bottom, floor), top])
+    count = len(axes.get_legend_handles_labels()[0])
+    high += 0.17 * math.ceil(count / 3) * (high - low)
+    axes.set_ylim(10**low, 10 ** min(high, 308))
+    if high - low > 12:
+        # Matplotlib would step by any number of decades, such as 17.
+        decades = MaxNLocator(7, steps=[1, 2, 5, 10], integer=True).tick_values(low, high)
+        axes.yaxis.set_major_locator(FixedLocator([10.0**n for n in decades if low <= n <= high]))
+        axes.yaxis.set_minor_locator(NullLocator())
+    axes.legend(loc="upper center", ncols=3, columnspacing=1, handletextpad=0.4)
 
 
 def mark(axes: Axes, x: float, text: str | None = None) -> None:
