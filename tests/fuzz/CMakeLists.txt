@@ -23,13 +23,18 @@ target_link_libraries(readers PUBLIC Eigen3::Eigen taocpp::pegtl
   $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
 
 add_custom_target(fuzz)
-set(model_seeds ${root}/docs/examples/model-file)
+set(model_seeds ${root}/docs/examples/model-file ${root}/tests/reference)
+file(STRINGS formulas.txt formulas)
+foreach(formula IN LISTS formulas)
+  string(MD5 name "${formula}")
+  file(WRITE ${PROJECT_BINARY_DIR}/corpus_formula/${name} "${formula}")
+endforeach()
 foreach(reader formula model table)
   add_executable(fuzz_${reader} fuzz_${reader}.cpp)
   target_link_libraries(fuzz_${reader} PRIVATE readers -fsanitize=fuzzer,address,undefined)
   file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/corpus_${reader})
   add_custom_command(TARGET fuzz POST_BUILD
-    COMMAND fuzz_${reader} corpus_${reader} ${${reader}_seeds} -max_len=3000
+    COMMAND fuzz_${reader} corpus_${reader} ${${reader}_seeds} -max_len=3000 -len_control=0
       -dict=${PROJECT_SOURCE_DIR}/words.dict -max_total_time=${MMC_FUZZ_SECONDS})
   add_dependencies(fuzz fuzz_${reader})
 endforeach()
