@@ -4,6 +4,7 @@
 #include <array>
 #include <new>
 #include <string_view>
+#include <tao/pegtl.hpp>
 
 #include "mmc.h"
 
@@ -23,14 +24,28 @@ LastError& last_error() {
   return error;
 }
 
+// The character that `text` begins with, or its first byte's stand-in if that is not UTF-8.
+std::string_view take_character(std::string_view& text) {
+  namespace peg = tao::pegtl;
+  peg::memory_input<peg::tracking_mode::lazy, peg::eol::lf, const char*> input(text, "");
+  const bool valid = peg::parse<peg::utf8::any>(input);
+  const std::string_view character = valid ? text.substr(0, text.size() - input.size()) : "?";
+  text.remove_prefix(character.size());
+  return character;
+}
+
+// Messages quote the caller's names and paths, which may be in any encoding and of any length.
 int record(Reason reason, std::string_view message) {
   LastError& error = last_error();
-  std::size_t length = std::min(message.size(), error.message.size() - 1);
-  // Do not cut a UTF-8 character in two.
-  while (length < message.size() && length > 0 && (message[length] & 0xC0) == 0x80) {
-    --length;
+  std::size_t length = 0;
+  while (!message.empty()) {
+    const std::string_view character = take_character(message);
+    if (length + character.size() >= error.message.size()) {
+      break;
+    }
+    length += character.copy(&error.message[length], character.size());
   }
-  *std::copy_n(message.begin(), length, error.message.begin()) = '\0';
+  error.message[length] = '\0';
   error.reason = static_cast<int>(reason);
   return error.reason / 100;
 }

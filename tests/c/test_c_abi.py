@@ -33,6 +33,10 @@ def test_is_compatible_with_the_baseline(shell, current, c_functions):
     assert set(recorded) <= set(kept)
 
 
+def test_baseline_holds_no_private_type():
+    assert "<data-member" not in (BASELINE / "libmmc.abi").read_text()
+
+
 def test_baseline_records_every_addition(c_functions, c_constants):
     recorded = (BASELINE / "libmmc.abi").read_text() + (BASELINE / "constants.txt").read_text()
     missing = {*c_functions, *c_constants} - set(re.findall(r"\w+", recorded))
