@@ -9,6 +9,8 @@ import pytest
 HERE = Path(__file__).parent
 EXAMPLES = HERE.parents[1] / "docs/examples/fortran"
 LEAKS = ["-fsanitize=leak"]
+# As in the debugging builds of CAMB and CosmoMC.
+TRAPS = ["-ffpe-trap=invalid,overflow,zero"]
 
 
 @pytest.fixture(scope="module")
@@ -42,19 +44,19 @@ def test_example(name, compile_program, shell, check_power_law):
 
 def test_calls(compile_program, shell, pkg_config):
     program = compile_program(
-        HERE / "checks.f90", HERE / "calls.f90", flags=["-fcheck=no-array-temps"]
+        HERE / "checks.f90", HERE / "calls.f90", flags=["-fcheck=no-array-temps", *TRAPS]
     )
     assert shell(program).split() == pkg_config("--modversion", "mmc")
 
 
 @pytest.mark.parametrize("name", ["copies", "openmp", "callbacks"])
 def test_program_passes_in_silence(name, compile_program, shell):
-    flags = ["-fopenmp", *LEAKS]
+    flags = ["-fopenmp", *LEAKS, *TRAPS]
     assert shell(compile_program(HERE / "checks.f90", HERE / f"{name}.f90", flags=flags)) == ""
 
 
 def test_errors(compile_program):
-    program = compile_program(HERE / "checks.f90", HERE / "errors.f90")
+    program = compile_program(HERE / "checks.f90", HERE / "errors.f90", flags=TRAPS)
     done = subprocess.run([program], capture_output=True, text=True, check=False)
     assert done.stdout == "before\n", done.stderr
     assert done.returncode != 0
