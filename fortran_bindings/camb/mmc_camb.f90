@@ -7,8 +7,8 @@ module mmc_camb
   use classes, only: TCAMBParameters, TInitialPower
   use config, only: error_inital_power, GlobalError
   use InitialPower, only: TSplinedInitialPower
-  use mmc, only: mmc_last_error, mmc_model, mmc_observable, MMC_OK, mmc_solution, &
-                 mmc_solution_free, mmc_solve, mmc_table, mmc_table_points
+  use mmc, only: mmc_last_error, mmc_model, MMC_OK, mmc_solution, mmc_solution_free, mmc_solve, &
+                 mmc_table, mmc_table_points
   use model, only: CAMBParams
   use precision, only: dl
   implicit none
@@ -61,7 +61,7 @@ contains
     real(dl), intent(in), optional :: k_min, k_max, tolerance
     type(TSplinedInitialPower), allocatable :: power
     real(dl), allocatable :: scalar(:), tensor(:)
-    real(dl) :: low, high, error, n_s
+    real(dl) :: low, high, error
 
     call needed_range(params, low, high)
     if (present(k_min)) low = k_min
@@ -71,7 +71,6 @@ contains
 
     call tabulate(solution, "P_R", low, high, error, scalar, status)
     if (status == MMC_OK) call tabulate(solution, "P_h", low, high, error, tensor, status)
-    if (status == MMC_OK) call mmc_observable(solution, "n_s", n_s, status)
     if (status /= MMC_OK) then
       call set_missing(params, message)
       return
@@ -80,7 +79,7 @@ contains
     allocate (power)
     call power%SetScalarLogRegular(low, high, size(scalar), scalar)
     call power%SetTensorLogRegular(low, high, size(tensor), tensor)
-    power%effective_ns_for_nonlinear = n_s
+    power%effective_ns_for_nonlinear = mean_index(power, low, high)
     call move_alloc(power, params%InitPower)
     if (present(message)) message = ""
   end subroutine set_from_solution
@@ -116,6 +115,17 @@ contains
     k(points) = high
     call mmc_table(solution, name, k, values, status)
   end subroutine tabulate
+
+  ! n_s averaged over 0.005 < k Mpc < 0.5, for HMcode: its value at one k may lie on a feature.
+  recursive real(dl) function mean_index(power, low, high) result(n_s)
+    type(TSplinedInitialPower), intent(in) :: power
+    real(dl), intent(in) :: low, high
+    real(dl) :: first, last
+
+    last = min(high, 100*max(low, 0.005_dl))
+    first = max(low, last/100)
+    n_s = 1 + log(power%ScalarPower(last)/power%ScalarPower(first))/log(last/first)
+  end function mean_index
 
   recursive subroutine set_missing(params, message)
     type(CAMBParams), intent(inout) :: params

@@ -4,10 +4,9 @@
 ! allow(missing-intent)
 module mmc_cosmomc
   use Calculator_CAMB, only: CAMB_Calculator
-  use config, only: global_error_flag
   use CosmologyParameterizations, only: ThetaParameterization
-  use CosmologyTypes, only: As_index, cl_norm, CMBParams, CosmoSettings, last_power_index, &
-                            ns_index, ntrun_index, num_hard, num_initpower
+  use CosmologyTypes, only: As_index, cl_norm, CMBParams, CosmoSettings, index_initpower, &
+                            last_power_index, ns_index, ntrun_index, num_hard, num_initpower
   use GeneralTypes, only: TCalculationAtParamPoint, TGeneralConfig, TTheoryParams, &
                           TTheoryPredictions
   use mmc, only: MMC_FAILED, MMC_INVALID, MMC_OK
@@ -23,6 +22,7 @@ module mmc_cosmomc
   ! Overrides nothing else: calling the parent's other steps from here would bypass this one.
   type, extends(CAMB_Calculator), public :: mmc_calculator
     type(mmc_chain_point) :: point
+    logical :: all_multipoles = .false.
   contains
     procedure :: SetCAMBInitPower => set_power
   end type mmc_calculator
@@ -65,8 +65,8 @@ contains
 
     call move_to(this, CMB)
     call this%point%install(P)
-    ! CAMB keeps an earlier point's error through a step that changes only the spectrum.
-    global_error_flag = 0
+    ! From this value on, CAMB interpolates no multipole.
+    if (this%all_multipoles) P%Accuracy%lSampleBoost = 50
   end subroutine set_power
 
   subroutine init(this, Ini, Names, Config)
@@ -83,6 +83,7 @@ contains
     class default
       call MpiStop("libmmc: set cosmology_calculator = mmc")
     end select
+    call Ini%Read("mmc_all_multipoles", this%calculator%all_multipoles)
     call ours%Init(Ini%ReadFileName("mmc_paramnames", NotFoundFail=.true.))
     associate (point => this%calculator%point, name => ours%name(:ours%nnames), &
                is_derived => ours%is_derived(:ours%nnames))
@@ -114,11 +115,13 @@ contains
     class(TCalculationAtParamPoint) :: Params
     class(TTheoryParams), target :: CMB
 
-    call this%ThetaParameterization%ParamArrayToTheoryParams(Params, CMB)
     select type (CMB)
     class is (CMBParams)
+      CMB%InitPower(:num_initpower) = Params%P(index_initpower:index_initpower + num_initpower - 1)
       call move_to(this%calculator, CMB)
+      ! A point that `priors` will reject is not worth the search for H0.
       if (this%calculator%point%status /= MMC_OK) return
+      call this%ThetaParameterization%ParamArrayToTheoryParams(Params, CMB)
       CMB%InitPower(As_index) = this%calculator%point%amplitude(CosmoSettings%pivot_k)/cl_norm
       CMB%InitPower(ns_index) = this%calculator%point%spectral_index(CosmoSettings%pivot_k)
     end select
