@@ -14,6 +14,7 @@ namespace {
 
 // The ratio of the two step tolerances. The global errors differ by about as much.
 constexpr double kRefinement = 100;
+constexpr double kFirstLoosening = 300;
 constexpr double kTightestStep = 3e-15;
 // The looser solution may be off by this many tolerances.
 constexpr double kAllowedDisagreement = 3;
@@ -33,31 +34,35 @@ std::pair<double, double> separation(const Moment& a, const Moment& b) {
 }
 
 // The narrowest feature since this time, in e-folds. A shift in time shifts its ringing in ln k.
-double sharpness(const Trajectory& trajectory, double since) {
+double sharpness(const Trajectory& trajectory, double since, double step_tolerance) {
+  // A feature takes five steps at a tolerance of 1e-9, and the method is of eighth order.
+  const double steps = 5 * std::pow(1e-9 / step_tolerance, 1.0 / 8);
   double narrowest = 1;
   for (std::size_t i = trajectory.step_at(since); i < trajectory.steps.size(); ++i) {
-    narrowest = std::min(narrowest, 5 * trajectory.steps[i].length);
+    narrowest = std::min(narrowest, std::max(steps, 5.0) * trajectory.steps[i].length);
   }
   return std::max(narrowest, 1e-3);
 }
 
 // The relative difference that the two trajectories would make to a spectrum. They are compared at
 // equal times before their ends, as the pivot is placed.
-double disagreement(const Setup& setup, const Trajectory& tight, const Trajectory& loose) {
+double disagreement(const Setup& setup, const Background& background) {
+  const Trajectory& tight = background.trajectory;
+  const Trajectory& loose = background.looser;
   Sampler first(setup, tight);
   Sampler second(setup, loose);
   const double span = std::min({tight.end, loose.end, setup.pivot.efolds + 5});
   const auto [shift, early] =
       separation(first.moment(tight.end - span), second.moment(loose.end - span));
   const double late = separation(first.moment(tight.end), second.moment(loose.end)).second;
-  return shift / sharpness(tight, tight.end - span) + early + late +
+  return shift / sharpness(tight, tight.end - span, background.accuracy.tolerance) + early + late +
          std::abs(tight.end - loose.end) / std::max(10.0, tight.end / 10);
 }
 
 Accuracy first_accuracy(const Setup& setup, Purpose purpose) {
   const double tolerance = std::min(setup.precision.tolerance, 1e-4);
   const bool adiabatic = purpose == Purpose::kAdiabatic;
-  return {std::max(tolerance * (adiabatic ? 1e-4 : 1e-5), kTightestStep),
+  return {std::max(tolerance * (adiabatic ? 1e-3 : 1e-5), kTightestStep),
           adiabatic ? Accuracy::Resolve::kSpeed : Accuracy::Resolve::kTransverse};
 }
 
@@ -87,8 +92,8 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
   double error = std::numeric_limits<double>::infinity();
   try {
     background.looser =
-        integrate(setup, course, {accuracy.tolerance * kRefinement, accuracy.resolve}, budget);
-    error = disagreement(setup, background.trajectory, background.looser);
+        integrate(setup, course, {accuracy.tolerance * kFirstLoosening, accuracy.resolve}, budget);
+    error = disagreement(setup, background);
   } catch (const Error& failure) {
     if (failure.status() != 3) {
       throw;  // A rejection, on the other hand, is only a disagreement.
@@ -106,9 +111,17 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
     accuracy.resolve = round > 0 ? Accuracy::Resolve::kEachField : accuracy.resolve;
     background.looser =
         std::exchange(background.trajectory, integrate(setup, course, accuracy, budget));
-    error = disagreement(setup, background.trajectory, background.looser);
+    error = disagreement(setup, background);
   }
   return background;
+}
+
+Background refine_background(const Setup& setup, const Background& background, Budget& budget) {
+  Accuracy accuracy = background.accuracy;
+  accuracy.tolerance = std::max(accuracy.tolerance / kRefinement, kTightestStep);
+  accuracy.resolve = std::max(accuracy.resolve, Accuracy::Resolve::kTransverse);
+  const Course course{0, starting_state(setup), std::nullopt};
+  return {integrate(setup, course, accuracy, budget), background.trajectory, accuracy};
 }
 
 }  // namespace mmc

@@ -18,6 +18,9 @@ struct Background {
 
 Background solve_background(const Setup& setup, Purpose purpose, Budget& budget);
 
+// The same background, a hundred times more accurately if rounding allows.
+Background refine_background(const Setup& setup, const Background& background, Budget& budget);
+
 // Rejects inflation that lasts less than the pivot needs.
 void require_efolds(double total, double pivot_efolds);
 

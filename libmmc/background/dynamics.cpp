@@ -1,6 +1,7 @@
 #include "libmmc/background/dynamics.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -24,7 +25,19 @@ double quadratic_form(const double* matrix, std::span<const double> a, std::span
 }
 
 double squared_length(std::span<const double> a) {
-  return std::transform_reduce(a.begin(), a.end(), a.begin(), 0.0);
+  // Several chains of additions run side by side.
+  std::array<double, kShortestWideRun> sums{};
+  std::size_t i = 0;
+  for (; i + sums.size() <= a.size(); i += sums.size()) {
+    for (std::size_t lane = 0; lane < sums.size(); ++lane) {
+      sums[lane] += a[i + lane] * a[i + lane];
+    }
+  }
+  double sum = i > 0 ? std::reduce(sums.begin(), sums.end()) : 0;
+  for (; i < a.size(); ++i) {
+    sum += a[i] * a[i];
+  }
+  return sum;
 }
 
 void flat_rates(std::size_t n, double inverse_hubble, const double* __restrict speed,

@@ -14,6 +14,10 @@ constexpr double kComfortableDepth = 100;
 // Where the adiabatic series has failed, it is tried again this much deeper.
 constexpr double kRetryFactor = 1.5;
 constexpr double kHeavyVacuumDepth = 26;
+// Steps keep their errors a hundred times below the tolerance, so a factor of ten is harmless.
+constexpr double kMostPlainLnGain = 2.3;
+// Before the handover to one k. Any earlier, k / a outweighs the terms that cancel.
+constexpr double kWatchedEfolds = 8;
 
 // The adiabatic series gains a factor of about order / 2x with each order.
 double first_depth(double tolerance) { return std::max(8.0, -1.05 * std::log(tolerance)); }
@@ -91,9 +95,16 @@ double ModeSolver::earliest(const Wavenumber& wavenumber) const {
 }
 
 const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wavenumber) {
-  return finish(shared.evaluate(wavenumber.ln_k, earliest(wavenumber), options_.tolerance, budget_,
-                                solutions_),
-                wavenumber);
+  const Superhorizon::Handover handover = shared.evaluate(
+      wavenumber.ln_k, earliest(wavenumber), options_.tolerance, budget_, solutions_);
+  const double x = propagator_.instant(wavenumber.ln_k, handover.time).x;
+  finish(handover.time, wavenumber);
+  // The first output, over what it would be if the fields were massless until the handover.
+  const double ln_gain = solutions_.ln_scale[0] - handover.ln_gradient +
+                         std::log(amplitudes_.product(0, 0) * x * x * x) / 2;
+  amplitudes_.delicate = (x < 1 && !(std::abs(ln_gain) < kMostPlainLnGain)) ||
+                         shared.has_drifted(std::max(amplitudes_.time, handover.time - kWatchedEfolds), budget_);
+  return amplitudes_;
 }
 
 const Amplitudes& ModeSolver::solve(const Solutions& solutions, double time,

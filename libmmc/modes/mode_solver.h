@@ -28,6 +28,8 @@ struct Amplitudes {
   std::vector<double> envelopes;  // 4 n numbers for each output, as in envelope.h
   std::vector<double> ln_scale;
   double time = 0;  // when they were taken
+  // Errors may have been amplified, by an instability or a cancellation, beyond what steps control.
+  bool delicate = false;
 
   [[nodiscard]] std::span<const double> envelope(std::size_t output) const {
     return std::span(envelopes).subspan(4 * fields * output, 4 * fields);

@@ -21,14 +21,16 @@ constexpr double kLeastHeavyVacuumPhase = 14;
 constexpr double kEnvelopePhase = 1.5;
 constexpr double kVacuumWindow = 0.6;  // e-folds
 constexpr int kMostAttempts = 20;
+// Solving for the massless part saves iterations; it pays when so many components share it.
+constexpr std::size_t kLeastSharers = 4;
 
 // Shares of the tolerance. A mode may take thousands of steps, and a dip in a spectrum magnifies
 // their errors, so they get little; each further digit costs only one iteration.
-constexpr double kIterationShare = 1e-4;
+constexpr double kIterationShare = 3e-4;
 constexpr double kExplicitShare = 2e-3;
 constexpr double kWaveShare = 3e-4;
 constexpr double kHeavyShare = 2e-2;
-constexpr double kVacuumShare = 1e-2;
+constexpr double kVacuumShare = 3e-2;
 
 double share(double tolerance, double fraction) { return std::max(tolerance * fraction, 2e-13); }
 
@@ -149,14 +151,14 @@ double Propagator::explicit_length(const Leg& leg, double x) const {
 void Propagator::explicit_step(Solutions& solutions, Leg& leg, const Instant& here) {
   const double tolerance = share(options_.tolerance, kIterationShare);
   const double allowed = share(options_.tolerance, kExplicitShare);
+  const bool shared = solutions.values.size() >= 2 * kLeastSharers;
   backup_ = solutions.values;
   for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
     const double stop = leg.stop(explicit_length(leg, here.x));
     const Piece piece = cutter_.cut(leg.segment, options_.sector, leg.time, stop);
     const Batch x_squared = leg.x_scale * leg.x_scale * *piece.reach * *piece.reach;
     const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
-    common_.weight = shift + *piece.tensor_mass;
-    solve_common_part(piece.length, common_);
+    solve_common_part(piece.length, shared ? shift + *piece.tensor_mass : Batch{}, common_);
     if (step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
           const Collocation step = collocate({piece.coupling, &shift, source, piece.length},
                                              common_, tolerance, state, work_);

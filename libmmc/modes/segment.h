@@ -33,8 +33,9 @@ struct Segment {
   double scalar_frequency = 0;  // a bound on sqrt(|E|)
   double tensor_frequency = 0;
 
-  // y then y' at `early`, up to a factor, for Q = phi': the exact solution with k = 0.
+  // y / m then y' / m at `early`, for Q = phi': the exact solution with k = 0.
   Vector adiabatic;
+  double ln_weight = 0;  // ln m at `early`
   std::vector<Batch> axes;  // the transported frame; empty if the metric is flat
 
   [[nodiscard]] double position(double efolds) const { return (late - efolds) / (late - early); }

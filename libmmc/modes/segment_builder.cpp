@@ -248,6 +248,8 @@ void SegmentBuilder::fill_low_rank(const PotentialBatch& potential, Segment& seg
 
 // (m phi')' = m (kappa phi' + phi'') = -m force.
 void SegmentBuilder::fill_adiabatic(Segment& segment) const {
+  const double reach = dot(gauss().at_end, segment.data[Segment::kReach]);
+  segment.ln_weight = segment.early + (segment.ln_horizon - std::log(reach)) / 2;
   segment.adiabatic.resize(2 * fields_);
   for (std::size_t i = 0; i < fields_; ++i) {
     segment.adiabatic[i] = dot(gauss().at_end, velocity_[i]);

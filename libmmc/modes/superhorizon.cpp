@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "libmmc/spectral/batch_math.h"
 
@@ -12,6 +13,7 @@ constexpr std::size_t kOrders = 3;
 // The term after k^4 is about x^2 / 30 of it, so this share of the tolerance is generous.
 constexpr double kTruncationShare = 2e-2;
 constexpr double kCheckpointSpacing = 1;  // e-folds, at least
+constexpr double kDriftShare = 0.1;
 constexpr double kMostBytes = 3e9;
 
 // Rewrites a series in k^2 for a unit of k that is exp(change) times larger.
@@ -47,6 +49,17 @@ bool sum_series(const Solutions& series, double x_squared, double allowed, Solut
   return true;
 }
 
+// Slow roll is close enough for the use that is made of this.
+double ln_gradient(const Solutions& series) {
+  const std::span<const double> z = series.state(0);
+  double sum = 0;
+  for (std::size_t i = 0; i < series.fields; ++i) {
+    const double gradient = 1.5 * z[i] - z[series.fields + i];
+    sum += gradient * gradient;
+  }
+  return series.ln_scale[0] + std::log(sum) / 2;
+}
+
 }  // namespace
 
 Superhorizon::Superhorizon(CoefficientTable& table, const Outputs& outputs, ModeOptions options)
@@ -56,7 +69,7 @@ Superhorizon::Superhorizon(CoefficientTable& table, const Outputs& outputs, Mode
                           Solutions::for_outputs(outputs.coefficients, end.epsilon, kOrders)});
 }
 
-double Superhorizon::evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
+Superhorizon::Handover Superhorizon::evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
                               Solutions& solutions) {
   const double allowed = kTruncationShare * tolerance;
   // The k^4 term is usually x^4 / 24. At the end the series is exact, so the search stops there.
@@ -64,9 +77,14 @@ double Superhorizon::evaluate(double ln_k, double earliest, double tolerance, Bu
   for (std::size_t back = 0;; ++back) {
     const Checkpoint& found = checkpoint(ln_k - ln_largest_x, earliest, back, budget);
     if (sum_series(found.series, std::exp(2 * (ln_k - found.ln_horizon)), allowed, solutions)) {
-      return found.time;
+      return {found.time, ln_gradient(found.series)};
     }
   }
+}
+
+bool Superhorizon::has_drifted(double since, Budget& budget) {
+  return constraints_.front() == Constraint::kCurvature &&
+         checkpoint(-std::numeric_limits<double>::infinity(), since, 0, budget).drifted;
 }
 
 // The earliest checkpoint with at least this aH and time, or the one `back` places later.
@@ -102,7 +120,7 @@ void Superhorizon::extend(Propagator& propagator, Budget& budget) {
   while (next.time > goal) {
     const Segment& segment = table_.segment(next.time, true, budget);
     propagator.advance(next.series, next.ln_horizon, segment.late, segment.early);
-    constrain(next.series, segment.adiabatic);
+    next.drifted = constrain(next.series, segment) || next.drifted;
     const double least =
         segment.ln_horizon - std::log(largest_magnitude(segment.data[Segment::kReach]));
     if (least < next.ln_horizon) {
@@ -114,21 +132,39 @@ void Superhorizon::extend(Propagator& propagator, Budget& budget) {
   checkpoints_.push_back(std::move(next));
 }
 
-void Superhorizon::constrain(Solutions& series, const Vector& adiabatic) const {
+bool Superhorizon::constrain(Solutions& series, const Segment& segment) const {
   const std::size_t n = series.fields;
+  const Vector& adiabatic = segment.adiabatic;
   const std::span<const double> y = std::span(adiabatic).first(n);
   const std::span<const double> slope = std::span(adiabatic).last(n);
   const double norm = dot(adiabatic, adiabatic);
+  bool drifted = false;
   for (std::size_t column = 0; column < series.columns() && norm > 0; ++column) {
     const std::span<double> z = series.state(column);
-    if (constraints_[column] == Constraint::kBlindToAdiabatic) {
-      const double leak = (dot(z.first(n), slope) - dot(z.last(n), y)) / norm;
-      add_scaled(z.first(n), -leak, slope);
-      add_scaled(z.last(n), leak, y);
-    } else if (constraints_[column] == Constraint::kAdiabatic) {
-      std::ranges::copy(scaled(dot(z, adiabatic) / norm, adiabatic), z.begin());
+    const Constraint constraint = constraints_[column];
+    if (constraint == Constraint::kNone) {
+      continue;
     }
+    if (constraint == Constraint::kAdiabatic) {
+      std::ranges::copy(scaled(dot(z, adiabatic) / norm, adiabatic), z.begin());
+      continue;
+    }
+    double excess = dot(z.first(n), slope) - dot(z.last(n), y);
+    if (constraint == Constraint::kCurvature) {
+      const Moment& end = table_.end();
+      const double ln_end_weight = 1.5 * end.efolds + std::log(end.hubble) / 2;
+      const double unit = std::exp(ln_end_weight - segment.ln_weight - series.ln_scale[column]);
+      excess += unit;
+      // A smaller excess may be no more than the error of `adiabatic`.
+      if (std::abs(excess) <= kDriftShare * options_.tolerance * unit) {
+        continue;
+      }
+      drifted = true;
+    }
+    add_scaled(z.first(n), -excess / norm, slope);
+    add_scaled(z.last(n), excess / norm, y);
   }
+  return drifted;
 }
 
 }  // namespace mmc

@@ -15,6 +15,7 @@ namespace mmc {
 // from feeding the solution that grows fastest, under which decayed isocurvature would be lost.
 enum class Constraint : std::uint8_t {
   kNone,
+  kCurvature,         // the output is -1 for Q = phi'
   kBlindToAdiabatic,  // the output vanishes for Q = phi'
   kAdiabatic,         // z is m phi' itself
 };
@@ -28,22 +29,33 @@ class Superhorizon {
  public:
   Superhorizon(CoefficientTable& table, const Outputs& outputs, ModeOptions options);
 
+  struct Handover {
+    double time = 0;
+    // ln |l_Q| of the first output at k = 0, in the scale of the solutions.
+    double ln_gradient = 0;
+  };
+
   // Writes the solutions for one k at the earliest time where the series holds, but not before
-  // `earliest`, and returns that time.
-  double evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
-                  Solutions& solutions);
+  // `earliest`.
+  Handover evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
+                    Solutions& solutions);
+
+  // Whether R has strayed from its constraint since this time, as it does where errors are amplified.
+  bool has_drifted(double since, Budget& budget);
 
  private:
   struct Checkpoint {
     double time = 0;
     double ln_horizon = 0;  // the series is in k^2 / exp(2 ln_horizon): the least aH since `time`
     Solutions series;
+    bool drifted = false;
   };
 
   const Checkpoint& checkpoint(double ln_horizon, double earliest, std::size_t back,
                                Budget& budget);
   void extend(Propagator& propagator, Budget& budget);
-  void constrain(Solutions& series, const Vector& adiabatic) const;
+  // Returns whether R had drifted.
+  bool constrain(Solutions& series, const Segment& segment) const;
 
   CoefficientTable& table_;
   ModeOptions options_;

@@ -10,11 +10,18 @@ namespace {
 
 // A correlation coefficient's absolute error, as a share of the tolerance.
 constexpr double kCorrelationShare = 0.1;
+// Isocurvature is promised ten tolerances, but a small correlation needs some of that margin.
+constexpr double kIsocurvatureSlack = 5;
+constexpr double kDecayed = 1e-10;
 
 // Re <f g*> / sqrt(<|f|^2> <|g|^2>), or 0 if either vanishes.
 double correlation(const Amplitudes& amplitudes, std::size_t f, std::size_t g) {
   const double norm = std::sqrt(amplitudes.product(f, f)) * std::sqrt(amplitudes.product(g, g));
   return norm > 0 ? std::clamp(amplitudes.product(f, g) / norm, -1.0, 1.0) : 0;
+}
+
+Sample cosine(double value, double floor) {
+  return {.value = value, .floor = floor, .is_cosine = true};
 }
 
 // The power in a sum of the first outputs with these weights.
@@ -31,7 +38,7 @@ double combined_power(const Amplitudes& amplitudes, std::initializer_list<double
 }  // namespace
 
 ModeOptions mode_options(Block block, double tolerance) {
-  return {block == Block::kTensor ? Sector::kTensor : Sector::kScalar, tolerance,
+  return {block == Block::kTensor ? Sector::kTensor : Sector::kScalar, tolerance * (is_adiabatic(block) ? 1 : kIsocurvatureSlack),
           block == Block::kCurvature || block == Block::kCdm};
 }
 
@@ -42,7 +49,7 @@ BlockSpectra::BlockSpectra(CoefficientTable& table, Block block, const Moment& l
       shared_(table, block_outputs(table.setup(), block, end_, looser),
               mode_options(block, tolerance_)) {}
 
-Samples BlockSpectra::solve(ModeSolver& solver, const Wavenumber& wavenumber) {
+SolvedMode BlockSpectra::solve(ModeSolver& solver, const Wavenumber& wavenumber) {
   const Amplitudes& amplitudes = solver.solve(shared_, wavenumber);
   Samples samples;
   if (block_ == Block::kIsocurvature) {
@@ -59,7 +66,9 @@ Samples BlockSpectra::solve(ModeSolver& solver, const Wavenumber& wavenumber) {
   if (underflow || !std::ranges::all_of(samples, [](auto s) { return std::isfinite(s.value); })) {
     throw Error(Reason::kTolerance, "a spectrum is beyond the range of double precision");
   }
-  return samples;
+  const double size = samples[block_ == Block::kPressure ? 1 : 0].value;
+  return {samples, amplitudes.delicate,
+          !is_adiabatic(block_) && size < kDecayed * amplitudes.power(0, 0)};
 }
 
 Samples BlockSpectra::isocurvature(const Amplitudes& amplitudes) const {
@@ -87,7 +96,7 @@ Samples BlockSpectra::isocurvature(const Amplitudes& amplitudes) const {
   const double floor = kCorrelationShare * tolerance_;
   return {Sample{power * std::exp(2 * ln_largest)},
           Sample{std::sqrt(correlated) * unit, floor * std::sqrt(power) * unit},
-          Sample{std::sqrt(correlated / power), floor},
+          cosine(std::sqrt(correlated / power), floor),
           Sample{cross * unit, 2 * floor * std::sqrt(power) * unit}};
 }
 
@@ -117,7 +126,7 @@ Samples BlockSpectra::cdm(const Amplitudes& amplitudes) const {
   const double floor = kCorrelationShare * tolerance_;
   return {Sample{cdm},
           Sample{amplitudes.power(0, 1), floor * std::sqrt(curvature) * std::sqrt(cdm)},
-          Sample{correlation(amplitudes, 0, 1), floor}, Sample{cdm / (curvature + cdm)}};
+          cosine(correlation(amplitudes, 0, 1), floor), Sample{cdm / (curvature + cdm)}};
 }
 
 }  // namespace mmc

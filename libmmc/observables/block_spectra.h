@@ -27,8 +27,15 @@ struct Sample {
   double value = 0;
   double floor = 0;    // the absolute error of a correlation, which may pass through zero
   bool bound = false;  // rounding hides the value, and this is an upper bound
+  bool is_cosine = false;
 };
 using Samples = std::array<Sample, kSlots>;
+
+struct SolvedMode {
+  Samples samples;
+  bool delicate = false;  // as in Amplitudes
+  bool decayed = false;   // the isocurvature is so far below P_R that an upper bound will do
+};
 
 constexpr bool is_adiabatic(Block block) {
   return block == Block::kCurvature || block == Block::kTensor;
@@ -42,7 +49,7 @@ class BlockSpectra {
   // `looser` is the end of the table on a less accurate background.
   BlockSpectra(CoefficientTable& table, Block block, const Moment& looser);
 
-  Samples solve(ModeSolver& solver, const Wavenumber& wavenumber);
+  SolvedMode solve(ModeSolver& solver, const Wavenumber& wavenumber);
 
  private:
   [[nodiscard]] Samples isocurvature(const Amplitudes& amplitudes) const;

@@ -86,7 +86,7 @@ Frame mode_history(Solution& solution, double k, std::size_t points) {
   // Each time is the end of a backward solution of its own, which keeps the accuracy of the
   // spectra.
   for (const double time : timeline.times) {
-    ModeSource source(setup, timeline.spectra.background(), time);
+    ModeSource source(timeline.spectra.rung(), time);
     std::vector<double> row = timeline.new_row(time);
     for (const Block block :
          {Block::kCurvature, Block::kTensor, Block::kIsocurvature, Block::kPressure}) {

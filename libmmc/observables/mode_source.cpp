@@ -1,11 +1,126 @@
 #include "libmmc/observables/mode_source.h"
 
-namespace mmc {
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
 
-ModeSource::ModeSource(const Setup& setup, const Background& background, double end)
-    : background_(background),
-      table_(setup, background.trajectory, end),
-      excitations_(background.trajectory) {}
+#include "libmmc/support/text.h"
+
+namespace mmc {
+namespace {
+
+// Of the tolerance. The finer of two rungs is usually a hundred times nearer the truth than this.
+constexpr double kAgreement = 2;
+// Derivatives ask for tighter modes, so that a change of rung leaves no step in the spectrum.
+constexpr double kLeastShare = 1e-2;
+// Decayed isocurvature that changes by this much is noise, and no rung will resolve it.
+constexpr double kNoise = 0.05;
+
+// The difference between two rungs, over what the tolerance allows.
+double excess(const Sample& coarse, const Sample& fine, double tolerance) {
+  const double difference = std::abs(coarse.value - fine.value);
+  if (fine.bound || difference <= fine.floor + std::numeric_limits<double>::min()) {
+    return 0;
+  }
+  return difference / (kAgreement * tolerance * std::abs(fine.value));
+}
+
+}  // namespace
+
+class ModeSource::CheckingSolver {
+ public:
+  CheckingSolver(ModeSource& source, Block block, double tolerance, Budget& budget)
+      : source_(source),
+        block_(block),
+        tolerance_(tolerance),
+        budget_(budget),
+        spectra_(source.spectra(block)),
+        solver_(source.table_, source.excitations_, mode_options(block, tolerance), budget) {}
+
+  Samples solve(const Wavenumber& wavenumber) {
+    SolvedMode mode = spectra_.solve(solver_, wavenumber);
+    if (!mode.delicate) {
+      return mode.samples;
+    }
+    const double promised = model_tolerance() * (is_adiabatic(block_) ? 1 : 10);
+    const double wanted = promised * std::max(tolerance_ / model_tolerance(), kLeastShare);
+    std::optional<Samples> coarse;
+    for (CheckingSolver* rung = finer(); rung != nullptr; rung = rung->finer()) {
+      const std::optional<SolvedMode> fine = rung->attempt(wavenumber, source_.table_.end().efolds);
+      if (!fine) {
+        break;
+      }
+      coarse = std::exchange(mode, *fine).samples;
+      if (std::ranges::equal(*coarse, mode.samples, [&](const Sample& a, const Sample& b) {
+            return excess(a, b, wanted) <= 1;
+          })) {
+        return mode.samples;
+      }
+      if (mode.decayed && excess(coarse->front(), mode.samples.front(), kNoise) > 1) {
+        break;
+      }
+    }
+    return settle(coarse, mode, promised, wavenumber);
+  }
+
+ private:
+  [[nodiscard]] double model_tolerance() const { return source_.table_.setup().precision.tolerance; }
+
+  CheckingSolver* finer() {
+    if (ModeSource* source = finer_ ? nullptr : source_.finer(budget_)) {
+      const double tolerance = std::min(tolerance_, source->table_.setup().precision.tolerance);
+      finer_ = std::make_unique<CheckingSolver>(*source, block_, tolerance, budget_);
+    }
+    return finer_.get();
+  }
+
+  // The mode that leaves equally long before the end as it does on a table that ends at `end`.
+  std::optional<SolvedMode> attempt(Wavenumber wavenumber, double end) {
+    wavenumber.ln_k += source_.table_.end().efolds - end;
+    try {
+      return spectra_.solve(solver_, wavenumber);
+    } catch (const Error& error) {
+      if (!is_limit_of_accuracy(error)) {
+        throw;
+      }
+      return std::nullopt;
+    }
+  }
+
+  // What the two finest rungs agree on. The rest is an upper bound if it has decayed.
+  static Samples settle(const std::optional<Samples>& coarse, SolvedMode mode, double tolerance,
+                        const Wavenumber& wavenumber) {
+    for (std::size_t slot = 0; slot < kSlots; ++slot) {
+      Sample& sample = mode.samples.at(slot);
+      if (coarse && excess(coarse->at(slot), sample, tolerance) <= 1) {
+        continue;
+      }
+      if (!coarse || !mode.decayed) {
+        throw Error(Reason::kTolerance,
+                    "an instability or a cancellation amplifies the errors of k = " +
+                        to_text(wavenumber.k) + "/Mpc beyond the tolerance; loosen precision.tolerance");
+      }
+      sample.bound = true;
+      sample.value = 3 * (std::abs(sample.value) + std::abs(coarse->at(slot).value));
+      sample.value = sample.is_cosine ? 1 : sample.value;
+    }
+    return mode.samples;
+  }
+
+  ModeSource& source_;
+  Block block_;
+  double tolerance_;
+  Budget& budget_;
+  BlockSpectra& spectra_;
+  ModeSolver solver_;
+  std::unique_ptr<CheckingSolver> finer_;
+};
+
+ModeSource::ModeSource(Rung& rung, double end)
+    : rung_(rung),
+      table_(rung.setup(), rung.background().trajectory, end),
+      excitations_(rung.background().trajectory) {}
 
 BlockSpectra& ModeSource::spectra(Block block) {
   const std::lock_guard lock(mutex_);
@@ -13,21 +128,28 @@ BlockSpectra& ModeSource::spectra(Block block) {
   if (!spectra) {
     Moment looser;
     if (block == Block::kPressure) {
-      const double before_end = background_.trajectory.end - table_.end().efolds;
-      looser =
-          Sampler(table_.setup(), background_.looser).moment(background_.looser.end - before_end);
+      const Background& background = rung_.background();
+      const double before_end = background.trajectory.end - table_.end().efolds;
+      looser = Sampler(table_.setup(), background.looser).moment(background.looser.end - before_end);
     }
     spectra = std::make_unique<BlockSpectra>(table_, block, looser);
   }
   return *spectra;
 }
 
+ModeSource* ModeSource::finer(Budget& budget) {
+  Rung* rung = rung_.finer(budget);
+  const std::lock_guard lock(mutex_);
+  if (rung != nullptr && !finer_) {
+    const double before_end = rung_.background().trajectory.end - table_.end().efolds;
+    finer_ = std::make_unique<ModeSource>(*rung, rung->background().trajectory.end - before_end);
+  }
+  return finer_.get();
+}
+
 ModeSource::Solver ModeSource::solver(Block block, double tolerance, Budget& budget) {
-  auto solver =
-      std::make_shared<ModeSolver>(table_, excitations_, mode_options(block, tolerance), budget);
-  return [solver, &spectra = spectra(block)](const Wavenumber& wavenumber) {
-    return spectra.solve(*solver, wavenumber);
-  };
+  return [solver = std::make_shared<CheckingSolver>(*this, block, tolerance, budget)](
+             const Wavenumber& wavenumber) { return solver->solve(wavenumber); };
 }
 
 }  // namespace mmc

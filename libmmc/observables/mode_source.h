@@ -7,18 +7,18 @@
 #include <memory>
 #include <mutex>
 
-#include "libmmc/background/background.h"
 #include "libmmc/observables/block_spectra.h"
+#include "libmmc/observables/ladder.h"
 #include "libmmc/support/parallel.h"
 
 namespace mmc {
 
 class ModeSource {
  public:
-  // The setup and the background must outlive it.
-  ModeSource(const Setup& setup, const Background& background, double end);
+  // The rung must outlive it.
+  ModeSource(Rung& rung, double end);
 
-  // Solves one mode of a block. Each thread needs its own.
+  // Solves one mode of a block, and checks a delicate one on finer rungs. Each thread needs its own.
   using Solver = std::function<Samples(const Wavenumber&)>;
   Solver solver(Block block, double tolerance, Budget& budget);
 
@@ -26,13 +26,17 @@ class ModeSource {
   [[nodiscard]] const Excitations& excitations() const { return excitations_; }
 
  private:
-  BlockSpectra& spectra(Block block);
+  class CheckingSolver;
 
-  const Background& background_;
+  BlockSpectra& spectra(Block block);
+  ModeSource* finer(Budget& budget);
+
+  Rung& rung_;
   CoefficientTable table_;
   Excitations excitations_;
   std::mutex mutex_;
   std::array<std::unique_ptr<BlockSpectra>, kBlocks> blocks_;
+  std::unique_ptr<ModeSource> finer_;
 };
 
 }  // namespace mmc

@@ -124,8 +124,10 @@ PhasePair curvature_output(const Moment& end) {
 
 Outputs block_outputs(const Setup& setup, Block block, const Moment& end, const Moment& looser) {
   Outputs outputs;
+  // One field has no other direction for errors to leak from.
+  const bool constrained = block != Block::kTensor && setup.fields() > 1;
   add_output(outputs, block == Block::kTensor ? Vector{1} : curvature_output(end).position,
-             Constraint::kNone);
+             constrained ? Constraint::kCurvature : Constraint::kNone);
   if (block == Block::kIsocurvature) {
     const KinematicBasis basis(end);
     for (const Vector& axis : basis.across()) {

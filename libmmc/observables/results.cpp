@@ -58,7 +58,7 @@ constexpr std::array kSpectra{
 constexpr std::array kObservables{
     spectrum("A_s", R"(A_\mathrm{s})", "scalar amplitude", kCurvature),
     number("n_s", R"(n_\mathrm{s})", "scalar index",
-           [](Solution& s) { return 1 + s.slopes(kCurvature)[0]; }),
+           [](Solution& s) { return 1 + s.tilt(kCurvature); }),
     number("alpha_s", R"(\alpha_\mathrm{s})", "running of the scalar index",
            [](Solution& s) { return s.slopes(kCurvature)[1]; }),
     number("beta_s", R"(\beta_\mathrm{s})", "running of the running",
@@ -66,19 +66,19 @@ constexpr std::array kObservables{
     number("r", "r", "tensor-to-scalar ratio",
            [](Solution& s) { return s.at_pivot(kTensor).value / s.at_pivot(kCurvature).value; }),
     number("n_t", R"(n_\mathrm{t})", "tensor index",
-           [](Solution& s) { return s.slopes(kTensor)[0]; }),
+           [](Solution& s) { return s.tilt(kTensor); }),
     spectrum("A_iso", R"(A_\mathrm{iso})", "isocurvature amplitude", kIsocurvature),
     number(
         "n_iso", R"(n_\mathrm{iso})", "isocurvature index",
-        [](Solution& s) { return s.slopes(kIsocurvature)[0]; }, Needs::kIsocurvature),
+        [](Solution& s) { return s.tilt(kIsocurvature); }, Needs::kIsocurvature),
     spectrum("A_nad", R"(A_\mathrm{nad})", "non-adiabatic pressure amplitude", kNonadiabatic),
     number(
         "n_nad", R"(n_\mathrm{nad})", "non-adiabatic pressure index",
-        [](Solution& s) { return s.slopes(kNonadiabatic)[0]; }, Needs::kIsocurvature),
+        [](Solution& s) { return s.tilt(kNonadiabatic); }, Needs::kIsocurvature),
     spectrum("A_ent", R"(A_\mathrm{ent})", "entropy amplitude", kEntropy),
     number(
         "n_ent", R"(n_\mathrm{ent})", "entropy index",
-        [](Solution& s) { return s.slopes(kEntropy)[0]; }, Needs::kIsocurvature),
+        [](Solution& s) { return s.tilt(kEntropy); }, Needs::kIsocurvature),
     spectrum("A_cross", R"(A_\mathrm{cross})", "cross-spectrum amplitude", kCross),
     spectrum("cos_delta", R"(\cos\Delta)", "curvature-isocurvature correlation", kCosDelta),
     spectrum("beta_iso", R"(\beta_\mathrm{iso})", "CDM isocurvature fraction", kCdmFraction),

@@ -116,14 +116,29 @@ Sample Solution::at_pivot(Spectrum spectrum) {
   return samples.at(spectrum.slot);
 }
 
+void Solution::require_logarithm(Spectrum spectrum) {
+  const Sample amplitude = at_pivot(spectrum);
+  if (amplitude.bound || amplitude.value < 1e-290) {
+    throw Error(Reason::kUndefined, std::string("the index is undefined, since the spectrum is ") +
+                                        (amplitude.bound ? "hidden by rounding" : "zero"));
+  }
+}
+
+double Solution::tilt(Spectrum spectrum) {
+  // A sampler usually wants the table too, and then this is free.
+  if (is_adiabatic(spectrum.block) && !setup_.pivot.dlnk) {
+    Budget budget = new_budget();
+    if (const std::optional<double> slope =
+            table_of(spectrum.block).smooth_slope(spectrum.slot, std::log(setup_.pivot.k), budget)) {
+      return *slope;
+    }
+  }
+  return slopes(spectrum)[0];
+}
+
 const Slopes& Solution::slopes(Spectrum spectrum) {
   return results(spectrum.block).slopes.at(spectrum.slot).get([&] {
-    const Sample amplitude = at_pivot(spectrum);
-    if (amplitude.bound || amplitude.value < 1e-290) {
-      throw Error(Reason::kUndefined,
-                  std::string("the index is undefined, since the spectrum is ") +
-                      (amplitude.bound ? "hidden by rounding" : "zero"));
-    }
+    require_logarithm(spectrum);
     Budget budget = new_budget();
     return pivot_slopes(spectra(spectrum.block), spectrum, budget);
   });

@@ -41,6 +41,7 @@ class Solution {
   std::size_t table_points(Spectrum spectrum, double k_min, double k_max, double tolerance);
 
   Sample at_pivot(Spectrum spectrum);
+  double tilt(Spectrum spectrum);  // d ln P / d ln k at the pivot
   const Slopes& slopes(Spectrum spectrum);
   const DeltaN& delta_n();
   const LocalNonGaussianity& non_gaussianity();
@@ -72,6 +73,7 @@ class Solution {
   }
   BlockResults& results(Block block) { return results_.at(static_cast<std::size_t>(block)); }
   SpectrumTable& table_of(Block block);
+  void require_logarithm(Spectrum spectrum);
   Moment moment_before_end(double efolds);
 
   Setup setup_;

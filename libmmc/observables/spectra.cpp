@@ -9,10 +9,10 @@ namespace mmc {
 Spectra::Spectra(const Setup& setup, Background background,
                  const std::optional<Placement>& placement, int threads, Budget& budget)
     : setup_(setup),
-      background_(std::move(background)),
+      rung_(setup, std::move(background)),
       threads_(threads),
-      sampler_(setup, background_.trajectory),
-      ln_end_horizon_(sampler_.ln_horizon(background_.trajectory.end)),
+      sampler_(setup, rung_.background().trajectory),
+      ln_end_horizon_(sampler_.ln_horizon(rung_.background().trajectory.end)),
       placement_(placement ? *placement
                            : place(setup, sampler_,
                                    [&](const Placement& trial) {
@@ -25,7 +25,7 @@ Spectra::Spectra(const Setup& setup, Background background,
 
 ModeSource& Spectra::source() {
   const std::lock_guard lock(mutex_);
-  return source_ ? *source_ : source_.emplace(setup_, background_, background_.trajectory.end);
+  return source_ ? *source_ : source_.emplace(rung_, rung_.background().trajectory.end);
 }
 
 Wavenumber Spectra::outside_at_end(double ln_k) const {

@@ -31,7 +31,8 @@ class Spectra {
   [[nodiscard]] std::pair<double, double> range();
 
   [[nodiscard]] const Setup& setup() const { return setup_; }
-  [[nodiscard]] const Background& background() const { return background_; }
+  [[nodiscard]] const Background& background() const { return rung_.background(); }
+  [[nodiscard]] Rung& rung() { return rung_; }
   [[nodiscard]] const Placement& placement() const { return placement_; }
   [[nodiscard]] const Ruler& ruler() const { return ruler_; }
   [[nodiscard]] ModeSource& source();
@@ -40,7 +41,7 @@ class Spectra {
   [[nodiscard]] Wavenumber outside_at_end(double ln_k) const;
 
   const Setup& setup_;
-  Background background_;
+  Rung rung_;
   int threads_;
   Sampler sampler_;  // for construction only
   std::mutex mutex_;

@@ -12,9 +12,12 @@ constexpr double kRootWidth = 10;
 constexpr double kRootOrigin = -4.6;
 // Below this width, solving at the requested k is the cheaper way.
 constexpr double kNarrowestPanel = 2e-6;
-constexpr double kTailShare = 0.15;
 constexpr std::size_t kMostPanels = 40000;
 constexpr double kWidestSpacing = 0.25;
+
+// The share of the tolerance that a panel's highest terms may have. On a wide one, the last of a
+// feature's ringing may reach only a node or two.
+double tail_share(double width) { return std::clamp(0.05 / width, 0.01, 0.1); }
 
 // The largest |P''''| / P on a panel, by ln k.
 double fourth_derivative(const PanelFit& fit, double width) {
@@ -41,7 +44,7 @@ SpectrumTable::SpectrumTable(Spectra& spectra, Block block)
     : spectra_(spectra), block_(block), range_(spectra.range()) {}
 
 bool SpectrumTable::Panel::needs_halving(std::size_t slot) const {
-  return solvable && !fits[slot].resolved && high - low > kNarrowestPanel;
+  return worth_halving && !fits[slot].resolved && high - low > kNarrowestPanel;
 }
 
 SpectrumTable::Panel& SpectrumTable::Panel::half(bool upper) {
@@ -85,9 +88,11 @@ void SpectrumTable::solve(const std::vector<Panel*>& panels, Budget& budget) {
     fresh[i]->fits.resize(is_adiabatic(block_) ? 1 : kSlots);
     for (std::size_t slot = 0; slot < fresh[i]->fits.size(); ++slot) {
       fresh[i]->fits[slot] =
-          fit_panel(own, slot, kTailShare * tolerance * (is_adiabatic(block_) ? 1 : 10));
+          fit_panel(own, slot, tail_share(fresh[i]->high - fresh[i]->low) * tolerance * (is_adiabatic(block_) ? 1 : 10));
     }
-    fresh[i]->solvable = std::ranges::all_of(own, [](const auto& s) { return s.has_value(); });
+    fresh[i]->worth_halving = std::ranges::all_of(own, [](const std::optional<Samples>& solved) {
+      return solved && std::ranges::none_of(*solved, &Sample::bound);
+    });
     fresh[i]->tried = true;
   }
 }
@@ -126,6 +131,22 @@ void SpectrumTable::interpolate(std::size_t slot, std::span<const double> ln_k,
       out[leftover[i]] = samples[i].at(slot).value;
     }
   }
+}
+
+std::optional<double> SpectrumTable::smooth_slope(std::size_t slot, double ln_k, Budget& budget) {
+  const std::lock_guard lock(mutex_);
+  Panel* panel = root(ln_k);
+  const double width = panel != nullptr ? panel->high - panel->low : 0;
+  const double t = panel != nullptr ? (ln_k - panel->low) / width : 0;
+  if (width < kRootWidth / 2 || t < 0.1 || t > 0.9) {
+    return std::nullopt;
+  }
+  solve({panel}, budget);
+  const PanelFit& fit = panel->fits[slot];
+  if (!fit.resolved || fit.sign == 0) {
+    return std::nullopt;
+  }
+  return legendre_series(differentiate_series(fit.series, width), t);
 }
 
 double SpectrumTable::spline_spacing(std::size_t slot, double low, double high, double tolerance,

@@ -21,6 +21,9 @@ class SpectrumTable {
   void interpolate(std::size_t slot, std::span<const double> ln_k, std::span<double> out,
                    Budget& budget);
 
+  // d ln P / d ln k, if the spectrum is so smooth that its widest panel gives that to the tolerance.
+  std::optional<double> smooth_slope(std::size_t slot, double ln_k, Budget& budget);
+
   // The spacing in ln k at which a cubic spline of a positive spectrum has this relative error.
   double spline_spacing(std::size_t slot, double low, double high, double tolerance,
                         Budget& budget);
@@ -30,7 +33,7 @@ class SpectrumTable {
     double low = 0;
     double high = 0;
     bool tried = false;
-    bool solvable = false;  // false if any of its modes could not be solved
+    bool worth_halving = false;  // not if any of its modes failed, or gave only a bound
     std::vector<PanelFit> fits;
     std::array<std::unique_ptr<Panel>, 2> halves;
 

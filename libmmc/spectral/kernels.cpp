@@ -78,19 +78,32 @@ void restriction_kernel(double from, double to, NodeMatrix& out) {
 
 // (1 / (length^2 integrate_twice) + weight)^-1, by one Sherman-Morrison update for each node. The
 // matrix is nearly triangular, so the denominators stay near 1.
-void solve_common_part_kernel(double length, CommonPart& common) {
+void solve_common_part_kernel(double length, const Batch& weights, CommonPart& common) {
   NodeMatrix& response = common.response;
   const NodeMatrix& integrate_twice = gauss().integrate_twice;
   for (std::size_t j = 0; j < kNodes; ++j) {
     store(broadcast(length * length) * load(integrate_twice[j]), response[j]);
   }
+  store(load(weights), common.weight);
+  store(broadcast(1), common.from_value);
+  store(broadcast(length) * load(gauss().nodes), common.from_slope);
   for (std::size_t node = 0; node < kNodes; ++node) {
-    const double weight = common.weight[node];
+    const double weight = weights[node];
+    if (weight == 0) {
+      continue;
+    }
     const Lanes update =
         broadcast(-weight / (1 + weight * response[node][node])) * load(response[node]);
-    for (Batch& column : response) {
+    const auto apply = [&](Batch& column) HWY_ATTR {
       store(mul_add(update, broadcast(column[node]), load(column)), column);
+    };
+    // The next pivot goes first, so that its division overlaps the rest.
+    HWY_UNROLL(4)
+    for (std::size_t j = 1; j <= kNodes; ++j) {
+      apply(response[(node + j) % kNodes]);
     }
+    apply(common.from_value);
+    apply(common.from_slope);
   }
 }
 
@@ -106,13 +119,10 @@ Collocation collocate_kernel(const Oscillator& equation, const CommonPart& commo
   Batch rest;
   Batch scratch;
   store(load(*equation.shift) - load(common.weight), rest);
-  const Lanes from_value = broadcast(1) - multiply(common.response, common.weight);
-  store(load(common.weight) * load(rule.nodes), scratch);
-  const Lanes from_slope = broadcast(h) * (load(rule.nodes) - multiply(common.response, scratch));
 
   Lanes size = broadcast(0);
   for (std::size_t i = 0; i < n; ++i) {
-    Lanes start = mul_add(broadcast(state[i]), from_value, broadcast(state[n + i]) * from_slope);
+    Lanes start = mul_add(broadcast(state[i]), load(common.from_value), broadcast(state[n + i]) * load(common.from_slope));
     if (equation.source != nullptr) {
       start = start - multiply(common.response, equation.source[i]);
     }
@@ -219,8 +229,8 @@ void restriction(double from, double to, NodeMatrix& out) {
   HWY_DYNAMIC_DISPATCH(restriction_kernel)(from, to, out);
 }
 
-void solve_common_part(double length, CommonPart& common) {
-  HWY_DYNAMIC_DISPATCH(solve_common_part_kernel)(length, common);
+void solve_common_part(double length, const Batch& weight, CommonPart& common) {
+  HWY_DYNAMIC_DISPATCH(solve_common_part_kernel)(length, weight, common);
 }
 
 Collocation collocate(const Oscillator& equation, const CommonPart& common, double tolerance,

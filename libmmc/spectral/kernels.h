@@ -31,7 +31,10 @@ struct Oscillator {
 // The part of an Oscillator that is the same for every field, z'' + weight z = -force, solved once.
 struct CommonPart {
   Batch weight{};
-  NodeMatrix response{};  // z at the nodes is its force-free value less response * force
+  // z at the nodes is z(0) from_value + z'(0) from_slope - response * force.
+  Batch from_value{};
+  Batch from_slope{};
+  NodeMatrix response{};
 };
 
 struct Collocation {
@@ -56,8 +59,8 @@ void transform(const NodeMatrix& matrix, std::span<const Batch> in, std::span<Ba
 // The map from a polynomial's node values to those of its restriction to [from, to].
 void restriction(double from, double to, NodeMatrix& out);
 
-// Fills in the response for the part's weight, on a step of this length.
-void solve_common_part(double length, CommonPart& common);
+// A weight of zero costs next to nothing, and leaves all the work to the iteration.
+void solve_common_part(double length, const Batch& weight, CommonPart& common);
 
 // One Gauss collocation step, of order 32, by Picard iteration on what the common part leaves, to
 // the relative `tolerance`. `state` holds z then z' and is advanced. `work` needs 2 n + rank

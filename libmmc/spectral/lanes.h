@@ -98,7 +98,7 @@ HWY_INLINE Lanes multiply(const NodeMatrix& matrix, const Batch& values) {
   // Two chains of multiply-adds hide their latency.
   Lanes even = load(matrix[0]) * broadcast(values[0]);
   Lanes odd = load(matrix[1]) * broadcast(values[1]);
-  HWY_UNROLL(1)
+  HWY_UNROLL(7)
   for (std::size_t j = 2; j < kNodes; j += 2) {
     even = mul_add(load(matrix[j]), broadcast(values[j]), even);
     odd = mul_add(load(matrix[j + 1]), broadcast(values[j + 1]), odd);
