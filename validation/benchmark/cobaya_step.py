@@ -2,13 +2,14 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from cobaya.model import get_model
 
 from validation.benchmark.row import Row
 
+INFLATION = "mmc.theory.Inflation"
 _DERIVED = ("A_s", "n_s", "alpha_s", "r", "n_t")
 _L_MAX = 2500
 
@@ -23,7 +24,7 @@ def _cobaya_input() -> dict[str, Any]:
     cosmology = {"ombh2": 0.02237, "omch2": 0.12, "H0": 67.36, "tau": 0.0544}
     return {
         "theory": {
-            "mmc.theory.Inflation": {"model": two_quadratic},
+            INFLATION: {"model": two_quadratic},
             "camb": {
                 "external_primordial_pk": True,
                 "extra_args": {"WantTensors": True, "lens_potential_accuracy": 0},
@@ -48,37 +49,42 @@ def _timed(function: Callable[..., Any], seconds: list[float]) -> Callable[..., 
     return wrapper
 
 
-def step_times(steps: int = 100) -> tuple[float, float]:
-    """Median CPU seconds of our component and of CAMB's P(k) step, in the same real steps.
+def step_times(model: Any, points: Iterable[Any]) -> dict[str, float]:
+    """Each component's median CPU seconds in the same real steps of a Cobaya model.
 
-    Ours covers the background, both tables, five derived parameters and handing the tables over,
+    Ours covers the background, both tables, the derived parameters and handing the tables over,
     with the processor's caches as CAMB leaves them.
     """
-    solving: list[float] = []
-    handing_over: list[float] = []
-    host: list[float] = []
-    with get_model(_cobaya_input()) as model:
-        ours, camb = model.theory["mmc.theory.Inflation"], model.theory["camb"]
-        ours.check_cache_and_compute = _timed(ours.check_cache_and_compute, solving)
-        ours.get_primordial_scalar_pk = _timed(ours.get_primordial_scalar_pk, handing_over)
-        ours.get_primordial_tensor_pk = _timed(ours.get_primordial_tensor_pk, handing_over)
-        camb.check_cache_and_compute = _timed(camb.check_cache_and_compute, host)
-        for step in range(steps):
-            model.logposterior([1e-10 * (1 + 0.1 * step / steps)])
+    seconds: dict[str, list[float]] = {part.get_name(): [] for part in model.components}
+    for part in model.components:
+        part.check_cache_and_compute = _timed(
+            part.check_cache_and_compute, seconds[part.get_name()]
+        )
+    handing_over: dict[str, list[float]] = {
+        "get_primordial_scalar_pk": [],
+        "get_primordial_tensor_pk": [],
+    }
+    for getter, times in handing_over.items():
+        ours = model.theory[INFLATION]
+        setattr(ours, getter, _timed(getattr(ours, getter), times))
+    for point in points:
+        model.logposterior(point)
+    medians = {name: statistics.median(times) for name, times in seconds.items()}
     # CAMB asks for both tables within its own step.
-    transfer = statistics.median(handing_over[::2]) + statistics.median(handing_over[1::2])
-    return statistics.median(solving) + transfer, statistics.median(host) - transfer
+    transfer = sum(map(statistics.median, handing_over.values()))
+    return medians | {INFLATION: medians[INFLATION] + transfer, "camb": medians["camb"] - transfer}
 
 
 def rows() -> list[Row]:
     """The row of the performance table: 5% of CAMB's step is a ratio of 20."""
-    ours, theirs = step_times()
+    with get_model(_cobaya_input()) as model:
+        seconds = step_times(model, ([1e-10 * (1 + step / 1000)] for step in range(100)))
     return [
         Row(
             work="Whole Cobaya step, two fields, with derived parameters",
-            ours=ours,
+            ours=seconds[INFLATION],
             peer="CAMB's P(k) step, linear lensing",
-            theirs=theirs,
+            theirs=seconds["camb"],
             target=20,
             note=f"Derives {', '.join(_DERIVED)}; CAMB has tensors and l_max = {_L_MAX}.",
         )

@@ -35,6 +35,7 @@ class Classy(classy):
         self._table_path = Path(name)
         self._remove_table = weakref.finalize(self, self._table_path.unlink, missing_ok=True)
         self._tables_written = 0
+        self._has_run = False
         # CLASS gives the command to a shell.
         self._command = f"cat {shlex.quote(name)}"
         if len(self._command.encode()) > _LONGEST_COMMAND:
@@ -77,14 +78,18 @@ class Classy(classy):
         self.set(values)
         try:
             self.classy.compute()
+            outcome = super().calculate(state, want_derived, **values)
         except self.classy_module.CosmoSevereError as error:
+            if self._has_run:  # then the point is at fault, not the settings
+                raise
             raise LoggedError(self.log, "CLASS refuses its settings: %s", error) from error
         except self.classy_module.CosmoComputationError as error:
             # Cobaya would take a missing or short table for an unlikely point, silently.
             if "primordial" in str(error):
                 raise LoggedError(self.log, "CLASS cannot use the spectra: %s", error) from error
             raise
-        return super().calculate(state, want_derived, **values)
+        self._has_run = True
+        return outcome
 
     def close(self, *_: Any) -> None:
         """Removes the table."""

@@ -2,9 +2,20 @@
 
 import inspect
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
+
+from cobaya.parameterization import expand_info_param
+
+
+def _cobaya_locals(name: str) -> Iterator[Any]:
+    """The values of this local variable in Cobaya's functions on the call stack, innermost first."""
+    frame = inspect.currentframe()
+    while frame is not None:
+        if frame.f_globals.get("__name__", "").startswith("cobaya.") and name in frame.f_locals:
+            yield frame.f_locals[name]
+        frame = frame.f_back
 
 
 def input_folder() -> Path | None:
@@ -13,24 +24,23 @@ def input_folder() -> Path | None:
     Cobaya does not tell components, but its `run`, `get_model` and `post` are on the call stack,
     in every MPI process, with the file as their first argument.
     """
-    frame = inspect.currentframe()
-    while frame is not None:
-        if frame.f_globals.get("__name__", "").startswith("cobaya."):
-            source = frame.f_locals.get("info_or_yaml_or_file")
-            if isinstance(source, os.PathLike) or (isinstance(source, str) and "\n" not in source):
-                return Path(source).parent
-        frame = frame.f_back
+    for source in _cobaya_locals("info_or_yaml_or_file"):
+        if isinstance(source, os.PathLike) or (isinstance(source, str) and "\n" not in source):
+            return Path(source).parent
     return None
 
 
-def add_labels(cobaya_model: Any, labels: Mapping[str, str]) -> None:
-    """Gives LaTeX labels to parameters that have none, for the samplers and the run's record."""
-    live = getattr(cobaya_model.parameterization, "_infos", {})
-    recorded = getattr(cobaya_model, "_updated_info", {}).get("params", {})
-    for infos in (live, recorded):
-        for name, label in labels.items():
-            if isinstance(infos.get(name), dict):
-                infos[name].setdefault("latex", label)
+def add_labels(label_of: Callable[[str], str | None]) -> None:
+    """Gives LaTeX labels to the parameters that have none, while Cobaya fills in its defaults.
+
+    This edits Cobaya's own copy of the input. A label added any later would be in the run's record
+    but not in its input, and Cobaya would refuse to resume.
+    """
+    info = next(_cobaya_locals("input_info"), {})
+    params = info.get("params") or {}
+    for name in params:
+        if label := label_of(name):
+            params[name] = {"latex": label} | expand_info_param(params[name])
 
 
 def evaluate_first(cobaya_model: Any, component: Any) -> bool:

@@ -14,7 +14,7 @@ import mmc
 from mmc.theory._cobaya_internals import add_labels, evaluate_first
 from mmc.theory._hosts import GENEROUS_K_MAX, Host, find_hosts
 from mmc.theory._model_source import SetupError, load_model
-from mmc.theory._names import Names
+from mmc.theory._names import Names, label_for
 from mmc.theory._outcomes import Outcomes
 from mmc.theory._tables import Array, Tables, aliasing_error, tabulate
 
@@ -48,8 +48,10 @@ class Inflation(Theory):
     def get_modified_defaults(
         cls, defaults: dict[str, Any], input_options: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
-        """Records a model file's text, so that Cobaya will not resume with an edited model."""
-        source = (input_options or {}).get("model")
+        """Adds labels, and a model file's text, so that Cobaya will not resume an edited model."""
+        options = input_options or {}
+        add_labels(lambda name: label_for(name, options.get("rename")))
+        source = options.get("model")
         if not isinstance(source, Mapping):
             with suppress(SetupError, mmc.Error):  # `initialize` reports these
                 defaults["model_text"] = load_model(source, None).text
@@ -114,7 +116,6 @@ class Inflation(Theory):
         )
         self._required = set(self._names.results).intersection(provider.model.requires_derived)
         self._derived = sorted(self._required.union(self.output_params))
-        add_labels(provider.model, self._names.labels(used))
         if not evaluate_first(provider.model, self) and hosts:
             self.mpi_info("List this component first, so that rejected points cost nothing.")
 
@@ -137,6 +138,8 @@ class Inflation(Theory):
         except mmc.Error as error:
             self._account_for(error, values)
             return False
+        except Exception as error:  # Cobaya would take it for an unlikely point, silently
+            raise LoggedError(self.log, "%r at %s", error, values) from error
         return True
 
     def get_primordial_scalar_pk(self) -> dict[str, Any]:
@@ -246,7 +249,7 @@ class Inflation(Theory):
             if name in self._required or (
                 self.stop_at_error and isinstance(error, mmc.SolverError)
             ):
-                raise
+                raise type(error)(f"{name}: {error}", error.reason) from error
             label = f"{name} {error.reason}"
             if label not in self.outcomes.missing_derived:
                 self.log.warning("Writing NaN for %s: %s", name, error)
@@ -255,7 +258,7 @@ class Inflation(Theory):
 
     def _account_for(self, error: mmc.Error, values: Mapping[str, float]) -> None:
         """Counts a rejection or a failure, and stops the run for a wrong request."""
-        point = ", ".join(f"{name} = {values[name]:.17g}" for _, name in self._inputs)
+        point = ", ".join(f"{name} = {values[name]}" for _, name in self._inputs)
         message = f"{error} (at {point})" if point else str(error)
         rejected = isinstance(error, mmc.Rejected)
         if not rejected and (self.stop_at_error or isinstance(error, mmc.InputError)):

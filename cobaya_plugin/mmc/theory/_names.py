@@ -1,12 +1,25 @@
 """The model's numbers and results under the names that Cobaya knows them by."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import mmc
 from mmc.theory._model_source import SetupError
 
 # Settable numbers that are not also results, and so have no label in the catalogue.
 _INPUT_LABELS = {"w_reh": r"w_\mathrm{reh}"}
+
+
+def label_for(name: str, rename: Any) -> str | None:
+    """The LaTeX label of one of Cobaya's parameters, if it is one of libmmc's results."""
+    rename = rename if isinstance(rename, Mapping) else {}
+    own = next((own for own, given in rename.items() if given == name), None)
+    if own is None and name in rename:
+        return None
+    try:
+        return mmc.label(own or name)
+    except mmc.InputError:
+        return _INPUT_LABELS.get(own or name)
 
 
 class Names:
@@ -23,16 +36,6 @@ class Names:
             raise SetupError("`rename` gives two of the model's numbers or results the same name")
         self.inputs = {rename.get(name, name): name for name in model.parameters}
         self.results = {rename.get(name, name): name for name in model.observables}
-
-    def labels(self, used: Iterable[str]) -> dict[str, str]:
-        """LaTeX labels for those of Cobaya's names that have one."""
-        labels = {}
-        for name in used:
-            if name in self.results:
-                labels[name] = mmc.label(self.results[name])
-            elif self.inputs.get(name) in _INPUT_LABELS:
-                labels[name] = _INPUT_LABELS[self.inputs[name]]
-        return labels
 
     def refuse_clashes(self, used: Iterable[str], host_names: Iterable[str], host: str) -> None:
         """Cobaya would give a shared name to both components, or take it away from CLASS."""
