@@ -20,6 +20,7 @@ from mmc.errors import InputError
 
 FORMAT_VERSION = 1
 _BLOCK_BYTES = 1 << 20
+_ESSENTIAL_KEYS = ("seed", "results", "summary", "bytes", "crc32")
 
 
 def record_path(path: Path) -> Path:
@@ -39,6 +40,8 @@ def load_record(path: Path) -> dict[str, Any]:
         raise InputError(f"{where} is not the record of an ensemble") from None
     if version != FORMAT_VERSION:
         raise InputError(f"{where} has format version {version}, which needs a newer libmmc")
+    if missing := [key for key in _ESSENTIAL_KEYS if key not in record]:
+        raise InputError(f"{where} was changed after it was written: it lacks '{missing[0]}'")
     return record
 
 

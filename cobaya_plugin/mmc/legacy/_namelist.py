@@ -57,6 +57,8 @@ class Namelist:
             if first.values.split() != item.values.split():
                 _fail(item, f"it is given twice, first on line {first.line}; remove one")
             self._given[key].append(item)
+        if not self._given:
+            raise InputError(f"{path} holds no namelist, such as &init num_inflaton = 2 /")
 
     def given(self) -> list[str]:
         """The file's keys."""

@@ -87,3 +87,8 @@ def test_keys_without_effect_are_named(example, namelist):
 
 def test_a_model_file_is_not_a_namelist(namelist):
     assert not mmc.legacy.is_namelist(namelist("fields: 1\ninitial:\n  &init {phi: 3}\n"))
+
+
+def test_a_file_without_groups_is_named_as_such(namelist):
+    with pytest.raises(mmc.InputError, match="holds no namelist"):
+        mmc.legacy.convert(namelist(""))

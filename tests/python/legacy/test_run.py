@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 import mmc
 import mmc.legacy
@@ -80,6 +81,30 @@ def test_a_run_agrees_with_its_converted_model(example, run_namelist, mmc_comman
         assert printed(text, label) == pytest.approx(solution[name], rel=1e-9, abs=0)  # 10 digits
     np.testing.assert_allclose(table("pk")["P_iso"], solution.spectrum("P_S", model.output_k))
     assert table("ic_eqen_SR")["ns"].item() == solution["dN_n_s"]
+
+
+def test_ten_fields_give_what_the_original_prints(repository, run_namelist):
+    model = yaml.safe_load((repository / "tests/reference/ten_quadratic.yaml").read_text())
+    masses = " ".join(map(str, np.log10(np.array(model["parameters"]["m2"], dtype=float))))
+    text = run_namelist(
+        f"""&init num_inflaton=10 potential_choice=1 /
+        &analytical use_deltaN_SR=T get_runningofrunning=T /
+        &params N_pivot=55 k_pivot=0.002 dlnk=0.4 phi_init0=10*10 vparams={masses} /"""
+    ).out
+    # MultiModeCode 2.0.0's values, each with the error of its default accuracy.
+    for label, value, error in [
+        ("Ps", 6.658e-10, 2e-13),
+        ("r = Pt/Ps", 0.144606, 2e-6),
+        ("n_s", 0.948031, 2e-6),
+        ("n_t", -0.033699, 2e-6),
+        ("alpha_s", -8.988e-4, 1e-5),
+        ("d^2n_s/dlnk^2", -3.187e-5, 2e-6),
+        ("Cross Ad-Iso P", -8.1e-14, 2e-15),
+    ]:
+        assert printed(text, label) == pytest.approx(value, rel=0, abs=error), label
+    slow_roll = table("ic_eqen_SR")[["As", "r", "ns", "nt"]].iloc[0]
+    expected = [6.550773e-10, 0.1474766, 0.9483947, -0.0337301]
+    np.testing.assert_allclose(slow_roll, expected, rtol=1e-5)  # the default tolerance
 
 
 def test_the_files_agree_with_each_other(example, run_namelist):
