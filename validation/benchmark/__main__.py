@@ -11,6 +11,7 @@ from pathlib import Path
 
 from validation.benchmark import (
     against_itself,
+    against_libraries,
     against_original,
     against_peers,
     cobaya_step,
@@ -34,6 +35,8 @@ _GROUPS: dict[str, tuple[Callable[[], list[Row]], str]] = {
     "scaling": (against_itself.scaling_rows, "mmc"),
     "stiff": (against_itself.stiff_rows, "mmc"),
     "f_NL": (against_itself.f_nl_rows, "mmc"),
+    "odeint": (against_libraries.odeint_rows, "mmc"),
+    "msbdf": (against_libraries.msbdf_rows, "mmc"),
 }
 _PARTS = (*_GROUPS, "memory", "plots")
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from validation.benchmark.measure import MAIN, K, by_spectrum, by_table, time_work, worst_error
+from validation.benchmark.measure import MAIN, K, by_spectrum, by_table, observable, time_work, worst_error
 from validation.benchmark.row import Row
 from validation.forward.solver import ForwardSolution
 from validation.paths import reference_model
 
-_VALLEY_MASS2 = 1000**2 * 36.5  # over m^2; H^2 = 36.5 m^2 when the pivot leaves
-_RADIUS, _ANGLE = 20, 0.6
+VALLEY_MASS2 = 1000**2 * 36.5  # over m^2; H^2 = 36.5 m^2 when the pivot leaves
+RADIUS, _ANGLE = 20, 0.6
 
 
 def quadratics(fields: int) -> dict[str, Any]:
@@ -44,11 +44,12 @@ def thread_rows() -> list[Row]:
     ]
 
 
-def _valleys(single: dict[str, Any]) -> dict[str, dict[str, Any]]:
+def valleys(single: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Two-field models whose valley floors are this one-field model."""
     start = single["initial"]["phi"]
 
     def valley(along: str, across: str, phi: list[float]) -> dict[str, Any]:
-        potential = f"m2 * (({along})^2 + {_VALLEY_MASS2} * ({across})^2) / 2"
+        potential = f"m2 * (({along})^2 + {VALLEY_MASS2} * ({across})^2) / 2"
         return single | {"fields": ["a", "b"], "potential": potential, "initial": {"phi": phi}}
 
     def at(length: float, angle: float) -> list[float]:
@@ -59,10 +60,10 @@ def _valleys(single: dict[str, Any]) -> dict[str, dict[str, Any]]:
         "straight": valley("a", "b", [start, 0]),
         "rotated": valley(f"{cos} * a + {sin} * b", f"{cos} * b - {sin} * a", at(start, _ANGLE)),
         "circular": valley(
-            f"{_RADIUS} * atan(b / a)", f"sqrt(a^2 + b^2) - {_RADIUS}", at(_RADIUS, start / _RADIUS)
+            f"{RADIUS} * atan(b / a)", f"sqrt(a^2 + b^2) - {RADIUS}", at(RADIUS, start / RADIUS)
         ),
         "circular in polar coordinates": {"metric": ["b^2", "1"]}
-        | valley(f"{_RADIUS} * a", f"b - {_RADIUS}", [start / _RADIUS, _RADIUS]),
+        | valley(f"{RADIUS} * a", f"b - {RADIUS}", [start / RADIUS, RADIUS]),
     }
 
 
@@ -72,7 +73,7 @@ def stiff_rows() -> list[Row]:
     truth = ForwardSolution(single).spectra(K)
     alone, values = time_work(single, work)
     result = []
-    for name, keys in _valleys(single).items():
+    for name, keys in valleys(single).items():
         seconds, stiff = time_work(keys, work)
         errors = (worst_error(stiff, truth), worst_error(values, truth))
         result.append(Row(f"P_R, M = 1000 H, {name}", seconds, "one field", alone, 1 / 20, *errors))
@@ -84,7 +85,7 @@ def f_nl_rows() -> list[Row]:
     result = []
     for name in ("two_quadratic", "ten_quadratic", "hundred_quadratic"):
         keys = reference_model(name)
-        background = time_work(keys, lambda solution: {"N": np.array(solution["N_total"])})[0]
-        total = time_work(keys, lambda solution: {"f_NL": np.array(solution["f_NL"])})[0]
+        background = time_work(keys, observable("N_total"))[0]
+        total = time_work(keys, observable("f_NL"))[0]
         result.append(Row(f"f_NL, `{name}`", total - background, "a background", background, 1 / 5))
     return result

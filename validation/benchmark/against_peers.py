@@ -1,13 +1,12 @@
 """Rows at equal error: each peer gets its cheapest setting that meets a bound, as libmmc does."""
 
 import os
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from validation.benchmark import pytransport, single_field_peers
-from validation.benchmark.measure import MAIN, K, by_spectrum, by_table, time_work, worst_error
+from validation.benchmark.measure import MAIN, K, by_spectrum, by_table, cheapest, time_work, worst_error
 from validation.benchmark.row import Row
 from validation.forward.solver import ForwardSolution
 from validation.paths import reference_model
@@ -15,11 +14,6 @@ from validation.paths import reference_model
 _CHECKED = slice(None, None, 5)
 _PYTRANSPORT_BOUND = 1e-5
 _SINGLE_FIELD_BOUND = 1e-4  # CLASS cannot place the pivot well enough for less
-
-
-def _cheapest(trials: Iterable[tuple[float, float]], bound: float) -> tuple[float, float]:
-    """The fastest (seconds, error) within the bound, or else the most accurate."""
-    return min(trials, key=lambda trial: (max(trial[1], bound), trial[0]))
 
 
 def pytransport_rows() -> list[Row]:
@@ -31,7 +25,7 @@ def pytransport_rows() -> list[Row]:
         peer = pytransport.PyTransport(Path(os.environ["MMC_PYTRANSPORT"]), name, keys)
         runs = (peer.spectrum(k, *setting) for setting in pytransport.settings())
         trials = ((seconds, worst_error({"P_R": values}, truth)) for seconds, values in runs)
-        seconds, their_error = _cheapest(trials, _PYTRANSPORT_BOUND)
+        seconds, their_error = cheapest(trials, _PYTRANSPORT_BOUND)
         theirs = peer.background_seconds + seconds * len(K) / len(k)
         ours, values = time_work(keys, by_spectrum(["P_R"]))
         errors = (worst_error(values, truth, _CHECKED), their_error)
@@ -51,5 +45,5 @@ def single_field_rows() -> list[Row]:
         trials.setdefault(peer, []).append((seconds, worst_error(spectra, truth, checked)))
     ours, values = time_work(keys, by_table(MAIN, k))
     work, error = "CMB table, `one_quadratic`", worst_error(values, truth, checked)
-    best = {peer: _cheapest(each, _SINGLE_FIELD_BOUND) for peer, each in trials.items()}
+    best = {peer: cheapest(each, _SINGLE_FIELD_BOUND) for peer, each in trials.items()}
     return [Row(work, ours, peer, time, 20, error, theirs) for peer, (time, theirs) in best.items()]

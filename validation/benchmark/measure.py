@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,11 @@ def by_table(names: Sequence[str], k: Array = K) -> Work:
     return lambda solution: {name: solution.table(name, k) for name in names}
 
 
+def observable(name: str) -> Work:
+    """One number. N_total needs only the background."""
+    return lambda solution: {name: np.array([solution[name]])}
+
+
 def time_work(
     keys: dict[str, Any],
     work: Work,
@@ -52,3 +57,8 @@ def worst_error(got: Spectra, truth: Spectra, at: slice = slice(None)) -> float:
     """The largest relative error in the spectra that both have; `at` picks the k of the truth."""
     shared = got.keys() & truth.keys()
     return max(float(np.max(np.abs(got[name][at] / truth[name] - 1))) for name in shared)
+
+
+def cheapest(trials: Iterable[tuple[float, float]], bound: float) -> tuple[float, float]:
+    """The fastest (seconds, error) within the bound, or else the most accurate."""
+    return min(trials, key=lambda trial: (max(trial[1], bound), trial[0]))

@@ -65,6 +65,13 @@ def _library(key: str, source: Callable[[], str], command: list[str]) -> ctypes.
     return ctypes.CDLL(str(path))
 
 
+def cpp_library(path: Path) -> ctypes.CDLL:
+    """A C++ file that may use GSL and Boost, compiled unless the cache has it."""
+    text = path.read_text()
+    command = ["c++", "-std=c++20", "-O3", "-DNDEBUG", "-xc++", "-", "-lgsl", "-lgslcblas"]
+    return _library(text, lambda: text, command)
+
+
 def _address(array: Array) -> ctypes.c_void_p:
     return ctypes.c_void_p(array.ctypes.data)
 
@@ -84,11 +91,7 @@ class CompiledModel:
             lambda: geometry_source(model),
             ["cc", "-O2", "-fno-math-errno", "-xc", "-"],
         ).geometry
-        self._integrator = _library(
-            "integrator",
-            (_HERE / "integrate.cpp").read_text,
-            ["c++", "-std=c++20", "-O3", "-xc++", "-", "-lgsl", "-lgslcblas"],
-        )
+        self._integrator = cpp_library(_HERE / "integrate.cpp")
 
     def point(self, state: Array) -> Point:
         """Evaluates the model where a state is."""

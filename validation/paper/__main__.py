@@ -23,7 +23,7 @@ def main(arguments: list[str]) -> int:
         draw(models).savefig(folder / f"paper-{number}.png", dpi=100)
     found = claims(models)
     rows = [
-        [c.quantity, c.printed, f"{c.found:.3g}", "yes" if c.holds else "**no**"] for c in found
+        [c.quantity, c.printed, f"{c.found:.4g}", "yes" if c.holds else "**no**"] for c in found
     ]
     print(text := table(["Quantity", "The paper", "libmmc", "Agrees"], rows))
     (folder / "paper.md").write_text(text)

@@ -4,9 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import mmc
-from validation.paper.models import K_PIVOT, N_PIVOT, PaperModels
-
-_ROUNDING = 1e-15  # the paper's estimate of the floor in its P_nad, over the pressure spectrum
+from validation.paper.models import K_PIVOT, N_PIVOT, ROUNDING, PaperModels
 
 
 def _figure(rows: int, columns: int) -> Figure:
@@ -26,7 +24,7 @@ def isocurvature(models: PaperModels) -> Figure:
     efolds, adiabatic = history["N"], history["P_pressure_ad"]
     left.semilogy(efolds, adiabatic, "C2", label=r"$\mathcal{P}_{\delta P, \mathrm{ad}}$")
     left.semilogy(efolds, history["P_nad"], "C0", label=_label("P_nad"))
-    floor, bottom = _ROUNDING * adiabatic, history["P_nad"].min()
+    floor, bottom = ROUNDING * adiabatic, history["P_nad"].min()
     left.fill_between(efolds, bottom, floor, color="0.88", label="lost to rounding in the paper")
     for name, style in (("P_R", "C2"), ("P_S", "C3"), ("P_ent", "C0--")):
         right.semilogy(efolds, history[name], style, label=_label(name))
@@ -41,7 +39,7 @@ def step_background(models: PaperModels) -> Figure:
     figure, parameters = _figure(1, 2), models.step_keys["parameters"]
     left, right = figure.axes
     masses = 1e6 * np.sqrt(parameters["m2"])
-    left.plot(masses, parameters["phi_step"], "o", mfc="none", markersize=10, label="the paper")
+    left.plot(masses, parameters["phi_step"], "o", mfc="none", markersize=10, label="MultiModeCode's input")
     left.plot(masses, models.pivot_fields(), ".", label="libmmc")
     left.set(xlabel=r"$m_I \, / \, 10^{-6} M_\mathrm{Pl}$", ylabel=r"step position $\bar\Phi_I$")
     left.legend()

@@ -7,6 +7,7 @@ from validation.forward.compiled import Array
 from validation.paths import reference_model
 
 K_PIVOT, N_PIVOT = 0.002, 55
+ROUNDING = 1e-15  # the paper's estimate of the floor in its P_nad, over the pressure spectrum
 
 
 class PaperModels:

@@ -20,6 +20,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m validation.survival", description=__doc__)
     add = parser.add_argument
     add("--draws", type=int, default=100_000, help="default 100000")
+    add("--default-limits", action="store_true", help="give up no sooner than libmmc does")
     add("--first", type=int, default=0, help="the index of the first draw")
     add("--failures", action="store_true", help="also print each numerical failure")
     add("--show", type=int, metavar="INDEX", help="print this draw's model file and stop")
@@ -53,18 +54,20 @@ def main() -> int:
     """Prints each fault and slow draw as it is found, and then the summary."""
     args = _parser().parse_args()
     if args.show is not None:
-        print(yaml.safe_dump(wide_model(args.show), default_flow_style=None, sort_keys=False))
+        model = wide_model(args.show, not args.default_limits)
+        print(yaml.safe_dump(model, default_flow_style=None, sort_keys=False))
         return 0
     loud = ("FAULT", "failed") if args.failures else ("FAULT",)
     results = []
-    for result in outcomes(range(args.first, args.first + args.draws)):
+    for result in outcomes(range(args.first, args.first + args.draws), not args.default_limits):
         results.append(result)
         if result.kind in loud or result.seconds > _SLOW_SECONDS:
             words = (result.kind, result.reason, f"{result.seconds:.2f} s", result.message)
             print(f"draw {result.index}:", *words, flush=True)
     print(summary := _summary(results))
     if args.write:
-        (RESULTS / "survival.md").write_text(summary)
+        limits = "default" if args.default_limits else "low"
+        (RESULTS / f"survival-{limits}-limits.md").write_text(summary)
     return int(any(r.kind == "FAULT" for r in results) or _heap_growth(results) > _LEAK_BYTES)
 
 

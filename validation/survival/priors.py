@@ -5,6 +5,7 @@ import math
 from validation.accuracy.draw import Draw, Keys
 
 _KINATION = math.sqrt(6)
+_LOW_LIMITS = {"work": 0.005, "max_efolds": 1e4}
 _TWO_MASSES = "(m2a * a^2 + m2b * b^2) / 2"
 
 # A potential, its fields, and its parameters. A list has a value for each field.
@@ -50,8 +51,8 @@ def _initial(draw: Draw, count: int) -> Keys:
     return initial
 
 
-def _options(draw: Draw) -> Keys:
-    options: Keys = {}
+def _options(draw: Draw, limits: Keys) -> Keys:
+    options: Keys = {"precision": dict(limits)} if limits else {}
     if draw.chance(0.1):
         options["reheating"] = {"w": draw.uniform(-0.3, 1), "T_GeV": draw.log(1, 1e17)}
     else:
@@ -61,11 +62,11 @@ def _options(draw: Draw) -> Keys:
     if draw.chance(0.1):
         options["end"] = {"last": True}
     if draw.chance(0.1):
-        options["precision"] = {"tolerance": draw.log(1e-7, 1e-2)}
+        options["precision"] = limits | {"tolerance": draw.log(1e-7, 1e-2)}
     return options
 
 
-def wide_model(index: int) -> Keys:
+def wide_model(index: int, low_limits: bool = False) -> Keys:
     """The model of one draw."""
     draw = Draw("survival", index)
     potential, fields, names = _SHAPES[index % len(_SHAPES)]
@@ -81,4 +82,5 @@ def wide_model(index: int) -> Keys:
         for name in names.split()
     }
     model["output"] = {"k": sorted(draw.log(1e-6, 1e3) for _ in range(2))}
-    return model | {"initial": _initial(draw, count)} | _options(draw)
+    model["initial"] = _initial(draw, count)
+    return model | _options(draw, _LOW_LIMITS if low_limits else {})

@@ -41,9 +41,9 @@ def _heap_bytes() -> int:
     return int(counters[4] + counters[7])
 
 
-def _use(index: int) -> list[str]:
+def _use(index: int, low_limits: bool) -> list[str]:
     """Asks what a sampler would, and one more result in turn. Gives those that are absurd."""
-    model = mmc.Model(wide_model(index))
+    model = mmc.Model(wide_model(index, low_limits))
     solution, k = model.solve(), model.output_k
     positive = {name: solution.spectrum(name, k) for name in ("P_R", "P_h")}
     if index % 11 == 0:
@@ -54,31 +54,31 @@ def _use(index: int) -> list[str]:
     return absurd + [name for name, x in positive.items() if not np.all(np.isfinite(x) & (x > 0))]
 
 
-def attempt(index: int) -> Outcome:
+def attempt(index: int, low_limits: bool) -> Outcome:
     """One draw, in this process."""
-    start = time.process_time()
+    start = time.thread_time()  # the process clock counts whole ticks while a timer is set
     try:
-        absurd = _use(index)
+        absurd = _use(index, low_limits)
         ending = ("FAULT", "not finite or not positive", str(absurd)) if absurd else ("ok", "", "")
     except mmc.Error as error:
         kind = "rejected" if isinstance(error, mmc.Rejected) else "failed"
         at_fault = isinstance(error, mmc.InputError) or error.reason == "internal"
         ending = ("FAULT" if at_fault else kind, error.reason, str(error))
-    return Outcome(index, *ending, time.process_time() - start, _heap_bytes())
+    return Outcome(index, *ending, time.thread_time() - start, _heap_bytes())
 
 
-def _work(indices: range, pipe: Connection) -> None:
+def _work(indices: range, low_limits: bool, pipe: Connection) -> None:
     for index in indices:
         signal.setitimer(signal.ITIMER_PROF, HANG_SECONDS)  # unhandled, it ends the process
-        pipe.send(attempt(index))
+        pipe.send(attempt(index, low_limits))
 
 
-def outcomes(indices: range) -> Iterator[Outcome]:
+def outcomes(indices: range, low_limits: bool) -> Iterator[Outcome]:
     """Every draw in order. A child that dies is replaced, from the next draw on."""
     context = multiprocessing.get_context("fork")
     while indices:
         receiver, sender = context.Pipe(duplex=False)
-        child = context.Process(target=_work, args=(indices, sender), daemon=True)
+        child = context.Process(target=_work, args=(indices, low_limits, sender), daemon=True)
         child.start()
         sender.close()
         try:

@@ -1,0 +1,40 @@
+"""The quick parts of validation/: the tolerance, survival, and the paper."""
+
+import dataclasses
+
+import pytest
+
+from validation.accuracy.cases import load
+from validation.accuracy.compare import judge
+from validation.accuracy.families import FAMILIES
+from validation.paper.__main__ import main as redraw_paper
+from validation.survival.trial import outcomes
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_random_model_is_within_its_tolerance(family):
+    case = load(family, seed=0)
+    for tolerance in (1e-3, 1e-5, 1e-7):
+        verdict = judge(case, tolerance, tables=tolerance == 1e-5)
+        assert verdict.refusals == []
+        assert verdict.misses == []
+        assert [check.skipped for check in verdict.checks if check.result == "P_R"] == [0]
+
+
+def test_the_comparison_notices_a_wrong_spectrum():
+    case = load("plateau", seed=0)
+    # Three times the tolerance, so that no allowed error can hide it.
+    wrong = case.truth | {"P_R": [value * (1 + 3e-5) for value in case.truth["P_R"]]}
+    verdict = judge(dataclasses.replace(case, truth=wrong, rougher=wrong), 1e-5, tables=False)
+    assert [miss.result for miss in verdict.misses] == ["P_R"]
+
+
+def test_wide_priors_break_nothing():
+    results = list(outcomes(range(200)))
+    assert [result for result in results if result.kind == "FAULT"] == []
+    assert {"ok", "rejected"} <= {result.kind for result in results}
+
+
+def test_the_papers_numbers_are_borne_out(tmp_path):
+    assert redraw_paper(["-o", str(tmp_path)]) == 0
+    assert len(list(tmp_path.glob("paper-?.png"))) == 3

@@ -1,0 +1,119 @@
+"""Rows that weigh the core's own integrators against a library's, on the same equations."""
+
+import ctypes
+import itertools
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from validation.benchmark.against_itself import RADIUS, VALLEY_MASS2, valleys
+from validation.benchmark.measure import (
+    K,
+    by_spectrum,
+    cheapest,
+    observable,
+    time_work,
+    worst_error,
+)
+from validation.benchmark.row import Row
+from validation.forward.compiled import Array, cpp_library
+from validation.forward.solver import ForwardSolution
+from validation.paths import reference_model
+
+_Result = TypeVar("_Result")
+
+_HERE = Path(__file__).parent
+_CHECKED = slice(None, None, 7)
+_SPECTRUM_BOUND = 1e-6  # libmmc's usual error at its default tolerance is under this
+_EFOLDS_BOUND = 1e-7  # relative, so under 1e-5 e-folds
+_SPACING = 0.02  # e-folds
+_SHARED_X = math.exp(-7.5)  # the k = 0 solution is wrong by x^2 = 3e-7 here
+
+
+class _Background(ctypes.Structure):
+    _fields_ = (
+        ("cubics", ctypes.c_void_p),
+        ("intervals", ctypes.c_size_t),
+        ("spacing", ctypes.c_double),
+        ("m2", ctypes.c_void_p),
+        ("fields", ctypes.c_size_t),
+    )
+
+
+class _OdeintModes:
+    """Splines the forward solver's background for odeint_modes.cpp."""
+
+    def __init__(self, keys: dict[str, Any], forward: ForwardSolution) -> None:
+        n = keys["fields"]
+        self._m2 = np.full(n, keys["parameters"]["m2"], dtype=float)
+        self._times = times = np.linspace(0, forward.efolds, round(forward.efolds / _SPACING))
+        states = np.array([forward.state(each)[: 2 * n] for each in times])
+        epsilon = np.sum(states[:, n:] ** 2, axis=1) / 2
+        per_h2 = (3 - epsilon) / (states[:, :n] ** 2 @ self._m2 / 2)
+        spline = CubicSpline(times, np.column_stack([per_h2, epsilon, states]))
+        self._cubics = np.ascontiguousarray(spline.c.swapaxes(0, 1))
+        self._ln_ah = times - np.log(per_h2) / 2
+        pivot = forward.efolds - keys["pivot"]["N"]
+        self._ln_k = pivot + np.log(forward.hubble(pivot) * K / keys["pivot"]["k"])
+        self._solve = cpp_library(_HERE / "odeint_modes.cpp").curvature_spectrum
+
+    def spectrum(self, stop_x: float, tolerance: float) -> Array:
+        """P_R at K, with the vacuum set at k/aH = stop_x."""
+        ln_k, times, out = self._ln_k, self._times, np.empty(len(K))
+        when = (np.interp(ln_k - math.log(x), self._ln_ah, times) for x in (_SHARED_X, stop_x))
+        modes = np.column_stack([ln_k, *when])
+        cubics, m2 = self._cubics, self._m2
+        background = _Background(cubics.ctypes.data, len(cubics), times[1], m2.ctypes.data, len(m2))
+        numbers = (ctypes.c_size_t(len(K)), ctypes.c_double(tolerance))
+        self._solve(ctypes.byref(background), modes.ctypes, *numbers, out.ctypes)
+        return out
+
+
+def _fastest(call: Callable[[], _Result]) -> tuple[float, _Result]:
+    """The least CPU seconds of a few calls, and their result."""
+    times: list[float] = []
+    while len(times) < 5 and sum(times) < 0.2:
+        start = time.process_time()
+        result = call()
+        times.append(time.process_time() - start)
+    return min(times), result
+
+
+def odeint_rows() -> list[Row]:
+    """The modes alone. Ours includes tabulating their coefficients, which Odeint is given."""
+    result = []
+    for name in ("one_quadratic", "two_quadratic", "ten_quadratic"):
+        keys = reference_model(name)
+        forward = ForwardSolution(keys)
+        truth, peer = forward.spectra(K[_CHECKED]), _OdeintModes(keys, forward)
+        settings = itertools.product((20, 30, 45, 70), (1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 3e-9))
+        runs = (_fastest(partial(peer.spectrum, *setting)) for setting in settings)
+        trials = ((seconds, worst_error({"P_R": got}, truth, _CHECKED)) for seconds, got in runs)
+        theirs, their_error = cheapest(trials, _SPECTRUM_BOUND)
+        ours, values = time_work(keys, by_spectrum(["P_R"]))
+        ours -= time_work(keys, observable("N_total"))[0]
+        errors = (worst_error(values, truth, _CHECKED), their_error)
+        work = f"P_R without the background, `{name}`"
+        result.append(Row(work, ours, "Odeint's RKF78", theirs, 1, *errors))
+    return result
+
+
+def msbdf_rows() -> list[Row]:
+    """The background in the circular valley, with N_total against the single field's."""
+    single = reference_model("one_quadratic")
+    truth = ForwardSolution(single).efolds
+    efolds = cpp_library(_HERE / "msbdf_valley.cpp").efolds
+    efolds.argtypes, efolds.restype = [ctypes.c_double] * 5, ctypes.c_double
+    valley = (RADIUS, VALLEY_MASS2, single["initial"]["phi"], truth)
+    runs = (_fastest(partial(efolds, *valley, 10.0**-digits)) for digits in range(5, 11))
+    trials = ((seconds, abs(got / truth - 1)) for seconds, got in runs)
+    theirs, their_error = cheapest(trials, _EFOLDS_BOUND)
+    ours, values = time_work(valleys(single)["circular"], observable("N_total"))
+    errors = (abs(values["N_total"][0] / truth - 1), their_error)
+    return [Row("Background, M = 1000 H, circular", ours, "GSL's msbdf", theirs, 1, *errors)]
