@@ -27,6 +27,12 @@ target_include_directories(mmc_core PUBLIC ${PROJECT_SOURCE_DIR})
 # Without errno, sqrt vectorises; results are unchanged.
 target_compile_options(mmc_core PRIVATE -Wall -Wextra -fno-math-errno
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 sees overlaps in std::string that are not there
+if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+  # This halves the time to compile. Other builds go without, so that ccache can share their objects.
+  target_precompile_headers(mmc_core PRIVATE
+    <algorithm> <array> <cmath> <filesystem> <functional> <map> <memory> <mutex> <optional> <span>
+    <string> <unordered_map> <vector>)
+endif()
 target_link_libraries(mmc_core PUBLIC
   Eigen3::Eigen Boost::headers GSL::gsl taocpp::pegtl PkgConfig::Highway Threads::Threads
   $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)

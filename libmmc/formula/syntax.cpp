@@ -11,7 +11,7 @@ namespace mmc::formula {
 namespace {
 
 namespace peg = tao::pegtl;
-using Kind = Token::Kind;
+using TokenKind = Token::Kind;
 
 constexpr int kDeepestNesting = 100;
 
@@ -40,37 +40,39 @@ struct Unexpected : peg::success {};
 struct Enter : peg::success {};
 struct Leave : peg::success {};
 
-template <Kind kKind, class... Rules>
+template <TokenKind kKind, class... Rules>
 struct Emit : peg::seq<Rules...> {};
 
 struct Expression;
 struct Unary;
 struct Close : peg::sor<peg::one<')'>, Unexpected> {};
-struct Call
-    : peg::seq<peg::at<Word, Blank, peg::one<'('>>, Emit<Kind::kOpenCall, Word>, Blank,
-               peg::one<'('>, peg::list<Expression, peg::one<','>>, Emit<Kind::kCloseCall, Close>> {
-};
-struct Operand : peg::sor<Number, Call, Emit<Kind::kName, Word>,
+struct Call : peg::seq<peg::at<Word, Blank, peg::one<'('>>, Emit<TokenKind::kOpenCall, Word>, Blank,
+                       peg::one<'('>, peg::list<Expression, peg::one<','>>,
+                       Emit<TokenKind::kCloseCall, Close>> {};
+struct Operand : peg::sor<Number, Call, Emit<TokenKind::kName, Word>,
                           peg::seq<peg::one<'('>, Expression, Close>, MissingOperand> {};
 struct Power
     : peg::seq<Operand, Blank,
-               peg::opt<Emit<Kind::kPower, peg::sor<peg::two<'*'>, peg::one<'^'>>, Unary>>> {};
+               peg::opt<Emit<TokenKind::kPower, peg::sor<peg::two<'*'>, peg::one<'^'>>, Unary>>> {};
 struct Unary : peg::seq<Blank, Enter,
-                        peg::sor<Emit<Kind::kNegate, peg::one<'-'>, Unary>,
+                        peg::sor<Emit<TokenKind::kNegate, peg::one<'-'>, Unary>,
                                  peg::seq<peg::one<'+'>, Unary>, Power>,
                         Leave> {};
-struct Product : peg::seq<Unary, peg::star<peg::sor<Emit<Kind::kMultiply, peg::one<'*'>, Unary>,
-                                                    Emit<Kind::kDivide, peg::one<'/'>, Unary>>>> {};
+struct Product
+    : peg::seq<Unary, peg::star<peg::sor<Emit<TokenKind::kMultiply, peg::one<'*'>, Unary>,
+                                         Emit<TokenKind::kDivide, peg::one<'/'>, Unary>>>> {};
 struct Total
-    : peg::seq<Product, peg::star<peg::sor<Emit<Kind::kAdd, peg::one<'+'>, Product>,
-                                           Emit<Kind::kSubtract, peg::one<'-'>, Product>>>> {};
-template <Kind kKind, char kSign>
+    : peg::seq<Product, peg::star<peg::sor<Emit<TokenKind::kAdd, peg::one<'+'>, Product>,
+                                           Emit<TokenKind::kSubtract, peg::one<'-'>, Product>>>> {};
+template <TokenKind kKind, char kSign>
 using Compare = Emit<kKind, peg::one<kSign>, peg::opt<peg::one<'='>>, Total>;
 struct Comparison
-    : peg::seq<Total,
-               peg::star<peg::sor<Compare<Kind::kLess, '<'>, Compare<Kind::kGreater, '>'>>>> {};
-struct Conjunction : peg::seq<Comparison, peg::star<Emit<Kind::kAnd, AndWord, Comparison>>> {};
-struct Expression : peg::seq<Conjunction, peg::star<Emit<Kind::kOr, OrWord, Conjunction>>> {};
+    : peg::seq<
+          Total,
+          peg::star<peg::sor<Compare<TokenKind::kLess, '<'>, Compare<TokenKind::kGreater, '>'>>>> {
+};
+struct Conjunction : peg::seq<Comparison, peg::star<Emit<TokenKind::kAnd, AndWord, Comparison>>> {};
+struct Expression : peg::seq<Conjunction, peg::star<Emit<TokenKind::kOr, OrWord, Conjunction>>> {};
 struct Formula : peg::seq<Expression, peg::sor<peg::eof, Unexpected>> {};
 
 using Input = peg::memory_input<peg::tracking_mode::lazy, peg::eol::lf, const char*>;
@@ -112,10 +114,10 @@ struct State {
 template <class Rule>
 struct Action : peg::nothing<Rule> {};
 
-template <Kind kKind, class... Rules>
+template <TokenKind kKind, class... Rules>
 struct Action<Emit<kKind, Rules...>> {
   static void apply(const auto& match, State& state) {
-    const bool named = kKind == Kind::kName || kKind == Kind::kOpenCall;
+    const bool named = kKind == TokenKind::kName || kKind == TokenKind::kOpenCall;
     state.tokens.push_back({kKind, state.offset(match.begin()), named ? match.string() : ""});
   }
 };
@@ -126,7 +128,7 @@ struct Action<Number> {
     const std::size_t offset = state.offset(match.begin());
     const auto number = to_number(match.string_view());
     if (!number) state.syntax.fail(offset, in_quotes(match.string_view()) + " is out of range");
-    state.tokens.push_back({Kind::kNumber, offset, "", *number});
+    state.tokens.push_back({TokenKind::kNumber, offset, "", *number});
   }
 };
 

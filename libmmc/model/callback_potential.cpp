@@ -28,15 +28,15 @@ double call(const PotentialCallback& callback, std::span<const double> phi,
   return value;
 }
 
-struct Program {
+struct CallbackProgram {
   PotentialCallback callback;
   std::size_t fields;
   formula::TableRanges tables;
 };
 
-class Evaluator final : public PotentialEvaluator {
+class CallbackEvaluator final : public PotentialEvaluator {
  public:
-  Evaluator(const Program& program, std::span<const double> numbers)
+  CallbackEvaluator(const CallbackProgram& program, std::span<const double> numbers)
       : program_(program), n_(program.fields), tables_(program.tables.tape(), numbers) {}
 
   double gradient(std::span<const double> phi, std::span<double> gradient) override {
@@ -85,7 +85,7 @@ class Evaluator final : public PotentialEvaluator {
     return value;
   }
 
-  const Program& program_;
+  const CallbackProgram& program_;
   std::size_t n_;
   formula::Machine tables_;
   std::vector<double> point_;
@@ -95,17 +95,17 @@ class Evaluator final : public PotentialEvaluator {
 
 class CallbackPotential final : public Potential {
  public:
-  CallbackPotential(std::shared_ptr<const Program> program, Numbers numbers)
+  CallbackPotential(std::shared_ptr<const CallbackProgram> program, Numbers numbers)
       : program_(std::move(program)), numbers_(std::move(numbers)) {}
 
   [[nodiscard]] bool is_separable() const override { return false; }
   [[nodiscard]] std::optional<std::size_t> hessian_rank() const override { return std::nullopt; }
   [[nodiscard]] std::unique_ptr<PotentialEvaluator> evaluator() const override {
-    return std::make_unique<Evaluator>(*program_, *numbers_);
+    return std::make_unique<CallbackEvaluator>(*program_, *numbers_);
   }
 
  private:
-  std::shared_ptr<const Program> program_;
+  std::shared_ptr<const CallbackProgram> program_;
   Numbers numbers_;
 };
 
@@ -157,8 +157,8 @@ void check_field(const PotentialCallback& callback, const std::vector<double>& p
 
 PotentialBinder wrap_callback(PotentialCallback callback, std::size_t fields,
                               std::span<const formula::Expr> companions) {
-  const auto program =
-      std::make_shared<const Program>(Program{std::move(callback), fields, {companions, fields}});
+  const auto program = std::make_shared<const CallbackProgram>(
+      CallbackProgram{std::move(callback), fields, {companions, fields}});
   return [program](const Numbers& numbers) {
     return std::make_shared<const CallbackPotential>(program, numbers);
   };

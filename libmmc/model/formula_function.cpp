@@ -7,13 +7,14 @@
 namespace mmc {
 namespace {
 
-struct Program {
+struct FunctionProgram {
   std::size_t variables;
   formula::Tape tape;
   formula::TableRanges tables;
 };
 
-Function bound_function(const std::shared_ptr<const Program>& program, const Numbers& numbers) {
+Function bound_function(const std::shared_ptr<const FunctionProgram>& program,
+                        const Numbers& numbers) {
   return [program, numbers, machine = formula::Machine(program->tape, *numbers),
           ranges = formula::Machine(program->tables.tape(), *numbers)](
              std::span<const double> variables) mutable {
@@ -32,7 +33,7 @@ Function bound_function(const std::shared_ptr<const Program>& program, const Num
 FunctionBinder compile_function(formula::Expr function, std::size_t variables) {
   formula::ResultList results;
   results.add(function);
-  const auto program = std::make_shared<const Program>(Program{
+  const auto program = std::make_shared<const FunctionProgram>(FunctionProgram{
       variables, formula::Tape::compile(results, variables, 1), {{&function, 1}, variables}});
   return [program](const Numbers& numbers) -> FunctionFactory {
     return [program, numbers] { return bound_function(program, numbers); };

@@ -28,8 +28,8 @@ struct Component {
   std::size_t l = 0;
 };
 
-struct Program {
-  Program(std::span<const Expr> entries, std::string where)
+struct MetricProgram {
+  MetricProgram(std::span<const Expr> entries, std::string where)
       : n(entries.front().graph().fields()), place(std::move(where)), features(entries, n) {
     ResultList first_results;
     ResultList second_results;
@@ -100,9 +100,9 @@ struct Program {
   Tape mirror_tape;
 };
 
-class Evaluator final : public Watching<MetricEvaluator> {
+class GeometryEvaluator final : public Watching<MetricEvaluator> {
  public:
-  Evaluator(const Program& program, std::span<const double> numbers)
+  GeometryEvaluator(const MetricProgram& program, std::span<const double> numbers)
       : Watching(program.features, numbers),
         program_(program),
         n_(program.n),
@@ -196,7 +196,7 @@ class Evaluator final : public Watching<MetricEvaluator> {
     }
   }
 
-  const Program& program_;
+  const MetricProgram& program_;
   std::size_t n_;
   Machine first_;
   Machine second_;
@@ -206,24 +206,24 @@ class Evaluator final : public Watching<MetricEvaluator> {
 
 class FormulaMetric final : public FieldMetric {
  public:
-  FormulaMetric(std::shared_ptr<const Program> program, Numbers numbers)
+  FormulaMetric(std::shared_ptr<const MetricProgram> program, Numbers numbers)
       : program_(std::move(program)), numbers_(std::move(numbers)) {
     if (!program_->mirrors.empty()) program_->check_symmetry(*numbers_);
   }
 
   [[nodiscard]] std::unique_ptr<MetricEvaluator> evaluator() const override {
-    return std::make_unique<Evaluator>(*program_, *numbers_);
+    return std::make_unique<GeometryEvaluator>(*program_, *numbers_);
   }
 
  private:
-  std::shared_ptr<const Program> program_;
+  std::shared_ptr<const MetricProgram> program_;
   Numbers numbers_;
 };
 
 }  // namespace
 
 MetricBinder compile_metric(std::span<const Expr> entries, const std::string& place) {
-  return [program = std::make_shared<const Program>(entries, place)](const Numbers& numbers) {
+  return [program = std::make_shared<const MetricProgram>(entries, place)](const Numbers& numbers) {
     return std::make_shared<const FormulaMetric>(program, numbers);
   };
 }

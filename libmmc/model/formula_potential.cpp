@@ -67,8 +67,8 @@ static_assert(sizeof(Batch) == kNodes * sizeof(double));
 double* lanes_of(Batch* batches) { return reinterpret_cast<double*>(batches); }
 
 // The value is the first result of every tape but `terms_tape`.
-struct Program {
-  Program(Expr potential, std::span<const Expr> with_companions)
+struct PotentialProgram {
+  PotentialProgram(Expr potential, std::span<const Expr> with_companions)
       : fields(potential.graph().fields()),
         features({&potential, 1}, fields),
         tables(with_companions, fields) {
@@ -120,9 +120,9 @@ struct Program {
   std::vector<VectorPlace> terms;  // V_I and three derivatives; empty unless separable
 };
 
-class Evaluator final : public Watching<PotentialEvaluator> {
+class FormulaEvaluator final : public Watching<PotentialEvaluator> {
  public:
-  Evaluator(const Program& program, std::span<const double> numbers)
+  FormulaEvaluator(const PotentialProgram& program, std::span<const double> numbers)
       : Watching(program.features, numbers),
         program_(program),
         gradient_(program.gradient_tape, numbers),
@@ -179,7 +179,7 @@ class Evaluator final : public Watching<PotentialEvaluator> {
     return value;
   }
 
-  const Program& program_;
+  const PotentialProgram& program_;
   Machine gradient_;
   Machine gradients_;
   Machine hessian_;
@@ -190,17 +190,17 @@ class Evaluator final : public Watching<PotentialEvaluator> {
 
 class FormulaPotential final : public Potential {
  public:
-  FormulaPotential(std::shared_ptr<const Program> program, Numbers numbers)
+  FormulaPotential(std::shared_ptr<const PotentialProgram> program, Numbers numbers)
       : program_(std::move(program)), numbers_(std::move(numbers)) {}
 
   [[nodiscard]] bool is_separable() const override { return !program_->terms.empty(); }
   [[nodiscard]] std::optional<std::size_t> hessian_rank() const override { return program_->rank; }
   [[nodiscard]] std::unique_ptr<PotentialEvaluator> evaluator() const override {
-    return std::make_unique<Evaluator>(*program_, *numbers_);
+    return std::make_unique<FormulaEvaluator>(*program_, *numbers_);
   }
 
  private:
-  std::shared_ptr<const Program> program_;
+  std::shared_ptr<const PotentialProgram> program_;
   Numbers numbers_;
 };
 
@@ -209,9 +209,10 @@ class FormulaPotential final : public Potential {
 PotentialBinder compile_potential(Expr potential, std::span<const Expr> companions) {
   std::vector<Expr> all(companions.begin(), companions.end());
   all.push_back(potential);
-  return [program = std::make_shared<const Program>(potential, all)](const Numbers& numbers) {
-    return std::make_shared<const FormulaPotential>(program, numbers);
-  };
+  return
+      [program = std::make_shared<const PotentialProgram>(potential, all)](const Numbers& numbers) {
+        return std::make_shared<const FormulaPotential>(program, numbers);
+      };
 }
 
 }  // namespace mmc

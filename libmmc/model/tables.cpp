@@ -33,15 +33,24 @@ std::vector<std::string_view> split_row(std::string_view row) {
 }
 
 bool looks_numeric(std::string_view cell) {
-  return cell.find_first_of("0123456789+-.") == 0 || cell == "nan" || cell == "NaN" ||
+  return cell.find_first_of("0123456789+-.#") == 0 || cell == "nan" || cell == "NaN" ||
          cell == "inf";
+}
+
+// A spreadsheet's error value begins like a comment, but skipping it would drop a point.
+std::string_view without_comment(std::string_view row) {
+  const std::size_t hash = std::min(row.find('#'), row.size());
+  for (const char* error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
+    if (row.substr(hash).starts_with(error)) return row;
+  }
+  return row.substr(0, hash);
 }
 
 void parse_points(std::string_view text, Table& table) {
   for (int line = 1; !text.empty() && table.x.size() <= kMostPoints; ++line) {
     const std::string_view row = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(text.size(), row.size() + 1));
-    const auto cells = split_row(row.substr(0, row.find('#')));
+    const auto cells = split_row(without_comment(row));
     if (cells.empty()) continue;
     if (table.x.empty() && std::ranges::none_of(cells, looks_numeric)) continue;  // a heading
     const auto x = to_number(cells.front());

@@ -51,6 +51,7 @@ void screen(std::string_view text) {
     const std::size_t start = row.find_first_not_of(" \t");
     if (start == std::string_view::npos || row[start] == '#') continue;
     if (row.find('\t') < start) fail_at(line, "a tab is used for indentation; YAML needs spaces");
+    if (row.starts_with("```")) fail_at(line, "remove the Markdown fence around the model");
     ++separators;
     for (const char c : row) {
       if (std::string_view(",:?[]{}&!*#'\"").find(c) != std::string_view::npos) ++separators;

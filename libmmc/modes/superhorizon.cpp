@@ -14,7 +14,7 @@ constexpr std::size_t kOrders = 3;
 constexpr double kTruncationShare = 2e-2;
 constexpr double kCheckpointSpacing = 1;  // e-folds, at least
 constexpr double kDriftShare = 0.1;
-constexpr double kMostBytes = 3e9;
+constexpr double kMostStoredBytes = 3e9;
 
 // Rewrites a series in k^2 for a unit of k that is exp(change) times larger.
 void change_unit(Solutions& series, double change) {
@@ -110,7 +110,7 @@ void Superhorizon::extend(Propagator& propagator, Budget& budget) {
   Checkpoint next = checkpoints_.back();
   const double work = table_.setup().precision.work;
   if (static_cast<double>(checkpoints_.size() * next.series.values.size() * sizeof(double)) >
-      kMostBytes * work) {
+      kMostStoredBytes * work) {
     throw Error(Reason::kWorkLimit,
                 "the modes need more memory than allowed; precision.work raises the limit");
   }

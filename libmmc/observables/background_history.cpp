@@ -7,6 +7,7 @@ namespace mmc {
 namespace {
 
 constexpr double kMostFrameCells = 1e8;
+constexpr double kWorkPerCell = 50;
 
 std::vector<std::string> column_names(const Setup& setup) {
   std::vector<std::string> names{"N"};
@@ -59,7 +60,11 @@ Frame trajectory_history(Solution& solution, std::span<const double> efolds) {
   Sampler sampler(solution.setup(), trajectory);
   Frame frame{column_names(solution.setup()), {}};
   require_frame_size(efolds.size(), frame.names.size());
+  Budget budget = solution.new_budget();
+  // The size is already bounded, so the budget only listens for an interrupt.
+  const Budget::Task task(budget, "the trajectory", INFINITY);
   for (const double time : efolds) {
+    budget.spend(kWorkPerCell * static_cast<double>(frame.names.size()));
     if (!(time >= 0 && time <= trajectory.end)) {
       throw Error(Reason::kBadInput, "N = " + to_text(time, 17) +
                                          " is outside the run, which goes from 0 to " +

@@ -11,7 +11,7 @@ namespace {
 // Differentiation magnifies errors, so these modes are solved to a small share of the tolerance,
 // and their fit must converge to another.
 constexpr double kModeShare = 1e-3;
-constexpr double kTailShare = 1e-2;
+constexpr double kSlopeTailShare = 1e-2;
 constexpr double kNoiseShare = 2e-4;
 constexpr double kWidestWindow = 3;
 constexpr double kNarrowestWindow = 1e-5;
@@ -52,7 +52,7 @@ Slopes pivot_slopes(Spectra& spectra, Spectrum spectrum, Budget& budget) {
   }
   const double pivot = std::log(setup.pivot.k);
   const double tolerance = std::max(setup.precision.tolerance, 1e-7);
-  const double allowed = kTailShare * tolerance * (is_adiabatic(spectrum.block) ? 1 : 10);
+  const double allowed = kSlopeTailShare * tolerance * (is_adiabatic(spectrum.block) ? 1 : 10);
   for (double width = kWidestWindow; width > kNarrowestWindow;) {
     std::vector<double> ln_k;
     append_nodes(pivot - width / 2, pivot + width / 2, ln_k);

@@ -13,6 +13,7 @@ import pytest
 import yaml
 
 import mmc
+from mmc.cli import main
 
 ROOT = Path(__file__).resolve().parents[2]
 DOCS = ROOT / "docs"
@@ -55,7 +56,7 @@ def save_yaml(block, folder):
 
 
 @pytest.mark.parametrize("page", pages_with("python", "yaml", "sh"), ids=lambda page: page.name)
-def test_page(page, tmp_path, monkeypatch, mmc_command):
+def test_page(page, tmp_path, monkeypatch):
     shutil.copytree(DOCS / "examples", tmp_path / "docs/examples")
     shutil.copy(DOCS / "examples/demo.yaml", tmp_path / "model.yaml")
     monkeypatch.chdir(tmp_path)
@@ -68,7 +69,7 @@ def test_page(page, tmp_path, monkeypatch, mmc_command):
             exec(compile(block.code, f"a block of {page.name}", "exec"), namespace)
         elif block.language == "sh" and page.name in PAGES_WITH_COMMANDS:
             for line in re.findall(r"^mmc (.*)", block.code, re.MULTILINE):
-                mmc_command(*shlex.split(line, comments=True))
+                assert main(shlex.split(line, comments=True)) == 0, line
 
 
 def test_python_page_names_the_whole_interface():

@@ -87,6 +87,7 @@ TEST(SavedFiles, AnUnclearMeaningIsRefusedWithItsLine) {
   expect_refused(clean + "metric: [max(x, 1)]", {"line 6", "quotes"});
   expect_refused(clean + "pivot: {N: 50\n", {"not valid YAML"});
   expect_refused(clean + "---\npivot: {N: 50}", {"line 7", "after the end"});
+  expect_refused("```yaml\n" + clean + "```\n", {"line 1", "Markdown"});
   expect_refused(clean + "\x01", {"line 6", "not a text file"});
 }
 
@@ -109,6 +110,8 @@ TEST(SavedFiles, TablesMayComeFromSpreadsheets) {
   expect_error([&] { read(replaced(rows, ".", ",")); }, {"line 1", "decimal comma"});
   expect_error([&] { read(rows + "6 7 8"); }, {"line 7", "two finite numbers"});
   expect_error([&] { read("nan inf\n" + rows); }, {"line 1"});
+  expect_error([&] { read(replaced(rows, "3 1", "#DIV/0! 1")); }, {"line 4", "#DIV/0!"});
+  expect_error([&] { read("#N/A #N/A\n" + rows); }, {"line 1", "#N/A"});
   std::filesystem::remove(path);
 }
 
