@@ -46,25 +46,25 @@ enum {
 /* Reason codes. The hundreds digit is the status. Numbers are never reused; more may be added. */
 enum {
   MMC_REASON_NONE = 0,
-  MMC_REASON_BAD_INPUT = 200,        /* a wrong key, name, formula or argument */
-  MMC_REASON_UNDEFINED = 201,        /* the result does not exist, as n_iso with one field */
-  MMC_REASON_NOT_SEPARABLE = 202,    /* dN_ results need a flat, sum-separable model */
-  MMC_REASON_NO_INFLATION = 300,     /* inflation never starts */
-  MMC_REASON_NEVER_ENDS = 301,       /* inflation never ends */
-  MMC_REASON_TOO_FEW_EFOLDS = 302,   /* inflation is shorter than N_pivot */
-  MMC_REASON_NO_VACUUM = 303,        /* the run starts too late for a mode's initial state */
-  MMC_REASON_BAD_POTENTIAL = 304,    /* V is not finite, or the energy is not positive */
-  MMC_REASON_BAD_METRIC = 305,       /* the metric is not positive definite on the trajectory */
-  MMC_REASON_OUTSIDE_TABLE = 306,    /* the trajectory leaves a tabulated function */
-  MMC_REASON_BAD_REHEATING = 307,    /* reheating is hotter than the end of inflation */
-  MMC_REASON_INSIDE_HORIZON = 308,   /* the mode has not left the horizon when inflation ends */
-  MMC_REASON_BAD_START = 309,        /* no universe has these initial conditions */
-  MMC_REASON_TOLERANCE = 400,        /* the estimated error exceeds the tolerance */
-  MMC_REASON_WORK_LIMIT = 401,       /* the work budget ran out */
-  MMC_REASON_INTERRUPTED = 402,      /* the interrupt callback asked to stop */
-  MMC_REASON_CALLBACK = 403,         /* the potential callback reported an error */
-  MMC_REASON_OUT_OF_MEMORY = 404,    /* an allocation failed */
-  MMC_REASON_INTERNAL = 405          /* a fault in the library */
+  MMC_REASON_BAD_INPUT = 200,      /* a wrong key, name, formula or argument */
+  MMC_REASON_UNDEFINED = 201,      /* the result does not exist, as n_iso with one field */
+  MMC_REASON_NOT_SEPARABLE = 202,  /* dN_ results need a flat, sum-separable model */
+  MMC_REASON_NO_INFLATION = 300,   /* inflation never starts */
+  MMC_REASON_NEVER_ENDS = 301,     /* inflation never ends */
+  MMC_REASON_TOO_FEW_EFOLDS = 302, /* inflation is shorter than N_pivot */
+  MMC_REASON_NO_VACUUM = 303,      /* the run starts too late for a mode's initial state */
+  MMC_REASON_BAD_POTENTIAL = 304,  /* V is not finite, or the energy is not positive */
+  MMC_REASON_BAD_METRIC = 305,     /* the metric is not positive definite on the trajectory */
+  MMC_REASON_OUTSIDE_TABLE = 306,  /* the trajectory leaves a tabulated function */
+  MMC_REASON_BAD_REHEATING = 307,  /* reheating is hotter than the end of inflation */
+  MMC_REASON_INSIDE_HORIZON = 308, /* the mode has not left the horizon when inflation ends */
+  MMC_REASON_BAD_START = 309,      /* no universe has these initial conditions */
+  MMC_REASON_TOLERANCE = 400,      /* the estimated error exceeds the tolerance */
+  MMC_REASON_WORK_LIMIT = 401,     /* the work budget ran out */
+  MMC_REASON_INTERRUPTED = 402,    /* the interrupt callback asked to stop */
+  MMC_REASON_CALLBACK = 403,       /* the potential callback reported an error */
+  MMC_REASON_OUT_OF_MEMORY = 404,  /* an allocation failed */
+  MMC_REASON_INTERNAL = 405        /* a fault in the library */
 };
 
 /* The release, as "major.minor.patch". The string is static. */

@@ -33,8 +33,12 @@ std::pair<double, double> separation(const Moment& a, const Moment& b) {
           std::sqrt(a.inner(velocity, velocity)) / speed + std::abs(a.hubble / b.hubble - 1)};
 }
 
-// The narrowest feature since this time, in e-folds. A shift in time shifts its ringing in ln k.
-double sharpness(const Trajectory& trajectory, double since, double step_tolerance) {
+// The e-folds before the end that shape the pivot's neighbours.
+double observable_span(const Setup& setup) { return setup.pivot.efolds + 5; }
+
+// The narrowest feature in that span, in e-folds. A shift in time shifts its ringing in ln k.
+double sharpness(const Setup& setup, const Trajectory& trajectory, double step_tolerance) {
+  const double since = trajectory.end - observable_span(setup);
   // A feature takes five steps at a tolerance of 1e-9, and the method is of eighth order.
   const double steps = 5 * std::pow(1e-9 / step_tolerance, 1.0 / 8);
   double narrowest = 1;
@@ -46,16 +50,16 @@ double sharpness(const Trajectory& trajectory, double since, double step_toleran
 
 // The relative difference that the two trajectories would make to a spectrum. They are compared at
 // equal times before their ends, as the pivot is placed.
-double disagreement(const Setup& setup, const Background& background) {
+double disagreement(const Setup& setup, const Background& background, double narrowest) {
   const Trajectory& tight = background.trajectory;
   const Trajectory& loose = background.looser;
   Sampler first(setup, tight);
   Sampler second(setup, loose);
-  const double span = std::min({tight.end, loose.end, setup.pivot.efolds + 5});
+  const double span = std::min({tight.end, loose.end, observable_span(setup)});
   const auto [shift, early] =
       separation(first.moment(tight.end - span), second.moment(loose.end - span));
   const double late = separation(first.moment(tight.end), second.moment(loose.end)).second;
-  return shift / sharpness(tight, tight.end - span, background.accuracy.tolerance) + early + late +
+  return shift / narrowest + early + late +
          std::abs(tight.end - loose.end) / std::max(10.0, tight.end / 10);
 }
 
@@ -89,11 +93,13 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
   if (!setup.reheating) {
     require_efolds(background.trajectory.end, setup.pivot.efolds);
   }
+  // Tighter steps may be shortened by rounding, which is no feature.
+  const double narrowest = sharpness(setup, background.trajectory, accuracy.tolerance);
   double error = std::numeric_limits<double>::infinity();
   try {
     background.looser =
         integrate(setup, course, {accuracy.tolerance * kFirstLoosening, accuracy.resolve}, budget);
-    error = disagreement(setup, background);
+    error = disagreement(setup, background, narrowest);
   } catch (const Error& failure) {
     if (failure.status() != 3) {
       throw;  // A rejection, on the other hand, is only a disagreement.
@@ -111,7 +117,7 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
     accuracy.resolve = round > 0 ? Accuracy::Resolve::kEachField : accuracy.resolve;
     background.looser =
         std::exchange(background.trajectory, integrate(setup, course, accuracy, budget));
-    error = disagreement(setup, background);
+    error = disagreement(setup, background, narrowest);
   }
   return background;
 }

@@ -114,7 +114,8 @@ std::optional<double> EndFinder::feed(double efolds, const State& state, const E
 }
 
 std::optional<double> EndFinder::provisional() const {
-  return end_ && last_inflating_ <= end_ ? end_ : std::nullopt;
+  const bool by_epsilon = !when_ && !final_hubble_;
+  return by_epsilon && end_ && last_inflating_ <= end_ ? end_ : std::nullopt;
 }
 
 void EndFinder::track_inflation(double efolds, const Energy& energy) {

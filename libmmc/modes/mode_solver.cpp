@@ -95,15 +95,16 @@ double ModeSolver::earliest(const Wavenumber& wavenumber) const {
 }
 
 const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wavenumber) {
-  const Superhorizon::Handover handover = shared.evaluate(
-      wavenumber.ln_k, earliest(wavenumber), options_.tolerance, budget_, solutions_);
+  const Superhorizon::Handover handover = shared.evaluate(wavenumber.ln_k, earliest(wavenumber),
+                                                          options_.tolerance, budget_, solutions_);
   const double x = propagator_.instant(wavenumber.ln_k, handover.time).x;
   finish(handover.time, wavenumber);
   // The first output, over what it would be if the fields were massless until the handover.
   const double ln_gain = solutions_.ln_scale[0] - handover.ln_gradient +
                          std::log(amplitudes_.product(0, 0) * x * x * x) / 2;
-  amplitudes_.delicate = (x < 1 && !(std::abs(ln_gain) < kMostPlainLnGain)) ||
-                         shared.has_drifted(std::max(amplitudes_.time, handover.time - kWatchedEfolds), budget_);
+  amplitudes_.delicate =
+      (x < 1 && !(std::abs(ln_gain) < kMostPlainLnGain)) ||
+      shared.has_drifted(std::max(amplitudes_.time, handover.time - kWatchedEfolds), budget_);
   return amplitudes_;
 }
 

@@ -35,7 +35,7 @@ struct Segment {
 
   // y / m then y' / m at `early`, for Q = phi': the exact solution with k = 0.
   Vector adiabatic;
-  double ln_weight = 0;  // ln m at `early`
+  double ln_weight = 0;     // ln m at `early`
   std::vector<Batch> axes;  // the transported frame; empty if the metric is flat
 
   [[nodiscard]] double position(double efolds) const { return (late - efolds) / (late - early); }

@@ -69,8 +69,8 @@ Superhorizon::Superhorizon(CoefficientTable& table, const Outputs& outputs, Mode
                           Solutions::for_outputs(outputs.coefficients, end.epsilon, kOrders)});
 }
 
-Superhorizon::Handover Superhorizon::evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
-                              Solutions& solutions) {
+Superhorizon::Handover Superhorizon::evaluate(double ln_k, double earliest, double tolerance,
+                                              Budget& budget, Solutions& solutions) {
   const double allowed = kTruncationShare * tolerance;
   // The k^4 term is usually x^4 / 24. At the end the series is exact, so the search stops there.
   const double ln_largest_x = std::log(20 * allowed) / 6;

@@ -40,7 +40,8 @@ class Superhorizon {
   Handover evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
                     Solutions& solutions);
 
-  // Whether R has strayed from its constraint since this time, as it does where errors are amplified.
+  // Whether R has strayed from its constraint since this time, as it does where errors are
+  // amplified.
   bool has_drifted(double since, Budget& budget);
 
  private:

@@ -38,7 +38,8 @@ double combined_power(const Amplitudes& amplitudes, std::initializer_list<double
 }  // namespace
 
 ModeOptions mode_options(Block block, double tolerance) {
-  return {block == Block::kTensor ? Sector::kTensor : Sector::kScalar, tolerance * (is_adiabatic(block) ? 1 : kIsocurvatureSlack),
+  return {block == Block::kTensor ? Sector::kTensor : Sector::kScalar,
+          tolerance * (is_adiabatic(block) ? 1 : kIsocurvatureSlack),
           block == Block::kCurvature || block == Block::kCdm};
 }
 

@@ -15,7 +15,8 @@ struct Timeline {
         sampler(solution.setup(), spectra.background().trajectory),
         wavenumber(spectra.ruler().at(checked_logarithms(std::array{k})[0])),
         solver(spectra.source().table(), spectra.source().excitations(),
-               mode_options(Block::kIsocurvature, solution.setup().precision.tolerance), budget) {
+               mode_options(Block::kIsocurvature, solution.setup().precision.tolerance), budget),
+        total(solution.end().efolds) {
     // This says why, if the mode cannot be had.
     solution.spectrum({Block::kCurvature, 0}, std::array{k});
     const double end = sampler.trajectory().end;
@@ -32,13 +33,16 @@ struct Timeline {
   }
 
   std::vector<double> new_row(double time) {
-    return {time, std::exp(wavenumber.ln_k - sampler.ln_horizon(time))};
+    const double before_end = sampler.trajectory().end - time;
+    return {std::max(total - before_end, 0.0),
+            std::exp(wavenumber.ln_k - sampler.ln_horizon(time))};
   }
 
   Spectra& spectra;
   Sampler sampler;
   Wavenumber wavenumber;
   ModeSolver solver;
+  double total;  // N_total, from which this background's own end differs slightly
   std::vector<double> times;
 };
 

@@ -65,7 +65,9 @@ class ModeSource::CheckingSolver {
   }
 
  private:
-  [[nodiscard]] double model_tolerance() const { return source_.table_.setup().precision.tolerance; }
+  [[nodiscard]] double model_tolerance() const {
+    return source_.table_.setup().precision.tolerance;
+  }
 
   CheckingSolver* finer() {
     if (ModeSource* source = finer_ ? nullptr : source_.finer(budget_)) {
@@ -99,7 +101,8 @@ class ModeSource::CheckingSolver {
       if (!coarse || !mode.decayed) {
         throw Error(Reason::kTolerance,
                     "an instability or a cancellation amplifies the errors of k = " +
-                        to_text(wavenumber.k) + "/Mpc beyond the tolerance; loosen precision.tolerance");
+                        to_text(wavenumber.k) +
+                        "/Mpc beyond the tolerance; loosen precision.tolerance");
       }
       sample.bound = true;
       sample.value = 3 * (std::abs(sample.value) + std::abs(coarse->at(slot).value));
@@ -130,7 +133,8 @@ BlockSpectra& ModeSource::spectra(Block block) {
     if (block == Block::kPressure) {
       const Background& background = rung_.background();
       const double before_end = background.trajectory.end - table_.end().efolds;
-      looser = Sampler(table_.setup(), background.looser).moment(background.looser.end - before_end);
+      looser =
+          Sampler(table_.setup(), background.looser).moment(background.looser.end - before_end);
     }
     spectra = std::make_unique<BlockSpectra>(table_, block, looser);
   }

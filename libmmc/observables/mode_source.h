@@ -18,7 +18,8 @@ class ModeSource {
   // The rung must outlive it.
   ModeSource(Rung& rung, double end);
 
-  // Solves one mode of a block, and checks a delicate one on finer rungs. Each thread needs its own.
+  // Solves one mode of a block, and checks a delicate one on finer rungs. Each thread needs its
+  // own.
   using Solver = std::function<Samples(const Wavenumber&)>;
   Solver solver(Block block, double tolerance, Budget& budget);
 

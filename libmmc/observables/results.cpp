@@ -65,8 +65,7 @@ constexpr std::array kObservables{
            [](Solution& s) { return s.slopes(kCurvature)[2]; }),
     number("r", "r", "tensor-to-scalar ratio",
            [](Solution& s) { return s.at_pivot(kTensor).value / s.at_pivot(kCurvature).value; }),
-    number("n_t", R"(n_\mathrm{t})", "tensor index",
-           [](Solution& s) { return s.tilt(kTensor); }),
+    number("n_t", R"(n_\mathrm{t})", "tensor index", [](Solution& s) { return s.tilt(kTensor); }),
     spectrum("A_iso", R"(A_\mathrm{iso})", "isocurvature amplitude", kIsocurvature),
     number(
         "n_iso", R"(n_\mathrm{iso})", "isocurvature index",
@@ -77,8 +76,8 @@ constexpr std::array kObservables{
         [](Solution& s) { return s.tilt(kNonadiabatic); }, Needs::kIsocurvature),
     spectrum("A_ent", R"(A_\mathrm{ent})", "entropy amplitude", kEntropy),
     number(
-        "n_ent", R"(n_\mathrm{ent})", "entropy index",
-        [](Solution& s) { return s.tilt(kEntropy); }, Needs::kIsocurvature),
+        "n_ent", R"(n_\mathrm{ent})", "entropy index", [](Solution& s) { return s.tilt(kEntropy); },
+        Needs::kIsocurvature),
     spectrum("A_cross", R"(A_\mathrm{cross})", "cross-spectrum amplitude", kCross),
     spectrum("cos_delta", R"(\cos\Delta)", "curvature-isocurvature correlation", kCosDelta),
     spectrum("beta_iso", R"(\beta_\mathrm{iso})", "CDM isocurvature fraction", kCdmFraction),

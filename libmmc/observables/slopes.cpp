@@ -31,7 +31,8 @@ Slopes stencil_slopes(Spectra& spectra, Spectrum spectrum, double step, Budget& 
           (f[4] - 2 * f[3] + 2 * f[1] - f[0]) / (2 * step * step * step)};
 }
 
-Slopes central_slopes(Batch series, double width, double noise) {
+Slopes central_slopes(const Batch& fitted, double width, double noise) {
+  Batch series = fitted;
   for (std::size_t n = kNodes - 1; n > 3 && std::abs(series[n]) < noise; --n) {
     series[n] = 0;
   }

@@ -129,7 +129,8 @@ double Solution::tilt(Spectrum spectrum) {
   if (is_adiabatic(spectrum.block) && !setup_.pivot.dlnk) {
     Budget budget = new_budget();
     if (const std::optional<double> slope =
-            table_of(spectrum.block).smooth_slope(spectrum.slot, std::log(setup_.pivot.k), budget)) {
+            table_of(spectrum.block)
+                .smooth_slope(spectrum.slot, std::log(setup_.pivot.k), budget)) {
       return *slope;
     }
   }

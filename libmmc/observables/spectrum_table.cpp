@@ -87,8 +87,9 @@ void SpectrumTable::solve(const std::vector<Panel*>& panels, Budget& budget) {
     const auto own = std::span(samples).subspan(i * kNodes, kNodes);
     fresh[i]->fits.resize(is_adiabatic(block_) ? 1 : kSlots);
     for (std::size_t slot = 0; slot < fresh[i]->fits.size(); ++slot) {
-      fresh[i]->fits[slot] =
-          fit_panel(own, slot, tail_share(fresh[i]->high - fresh[i]->low) * tolerance * (is_adiabatic(block_) ? 1 : 10));
+      fresh[i]->fits[slot] = fit_panel(
+          own, slot,
+          tail_share(fresh[i]->high - fresh[i]->low) * tolerance * (is_adiabatic(block_) ? 1 : 10));
     }
     fresh[i]->worth_halving = std::ranges::all_of(own, [](const std::optional<Samples>& solved) {
       return solved && std::ranges::none_of(*solved, &Sample::bound);

@@ -21,7 +21,8 @@ class SpectrumTable {
   void interpolate(std::size_t slot, std::span<const double> ln_k, std::span<double> out,
                    Budget& budget);
 
-  // d ln P / d ln k, if the spectrum is so smooth that its widest panel gives that to the tolerance.
+  // d ln P / d ln k, if the spectrum is so smooth that its widest panel gives that to the
+  // tolerance.
   std::optional<double> smooth_slope(std::size_t slot, double ln_k, Budget& budget);
 
   // The spacing in ln k at which a cubic spline of a positive spectrum has this relative error.

@@ -122,7 +122,8 @@ Collocation collocate_kernel(const Oscillator& equation, const CommonPart& commo
 
   Lanes size = broadcast(0);
   for (std::size_t i = 0; i < n; ++i) {
-    Lanes start = mul_add(broadcast(state[i]), load(common.from_value), broadcast(state[n + i]) * load(common.from_slope));
+    Lanes start = mul_add(broadcast(state[i]), load(common.from_value),
+                          broadcast(state[n + i]) * load(common.from_slope));
     if (equation.source != nullptr) {
       start = start - multiply(common.response, equation.source[i]);
     }

@@ -89,3 +89,11 @@ def test_demo(tmp_path):
     printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
     assert re.search(r"^A_s +2\.1e-09 ", printed, re.MULTILINE)
     assert figure.read_bytes().startswith(b"\x89PNG")
+
+
+def test_conventions_define_every_result():
+    text = (DOCS / "conventions.md").read_text(encoding="utf-8")
+    paths = ("model-file/annotated.yaml", "physics/delta_n.yaml")
+    models = [mmc.Model(DOCS / "examples" / path) for path in paths]
+    names = {name for model in models for name in (*model.observables, *model.spectra)}
+    assert [name for name in names if f"`{name}`" not in text] == []

@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from validation.benchmark.measure import MAIN, K, by_spectrum, by_table, observable, time_work, worst_error
+from validation.benchmark.measure import (
+    MAIN,
+    K,
+    by_spectrum,
+    by_table,
+    observable,
+    time_work,
+    worst_error,
+)
 from validation.benchmark.row import Row
 from validation.forward.solver import ForwardSolution
 from validation.paths import reference_model

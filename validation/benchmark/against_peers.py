@@ -6,7 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from validation.benchmark import pytransport, single_field_peers
-from validation.benchmark.measure import MAIN, K, by_spectrum, by_table, cheapest, time_work, worst_error
+from validation.benchmark.measure import (
+    MAIN,
+    K,
+    by_spectrum,
+    by_table,
+    cheapest,
+    time_work,
+    worst_error,
+)
 from validation.benchmark.row import Row
 from validation.forward.solver import ForwardSolution
 from validation.paths import reference_model

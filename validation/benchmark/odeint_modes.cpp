@@ -104,8 +104,8 @@ class Equation {
     const double along = dot(velocity(), l, n_);
     const double mixed = dot(force_.data(), l, n_) + (3 - epsilon()) * along;
     for (size_t i = 0; i < n_; ++i) {
-      out[i] = (background_.m2[i] * per_h2() + shift) * l[i] + velocity()[i] * mixed +
-               force_[i] * along;
+      out[i] =
+          (background_.m2[i] * per_h2() + shift) * l[i] + velocity()[i] * mixed + force_[i] * along;
     }
   }
 

@@ -39,7 +39,14 @@ def step_background(models: PaperModels) -> Figure:
     figure, parameters = _figure(1, 2), models.step_keys["parameters"]
     left, right = figure.axes
     masses = 1e6 * np.sqrt(parameters["m2"])
-    left.plot(masses, parameters["phi_step"], "o", mfc="none", markersize=10, label="MultiModeCode's input")
+    left.plot(
+        masses,
+        parameters["phi_step"],
+        "o",
+        mfc="none",
+        markersize=10,
+        label="MultiModeCode's input",
+    )
     left.plot(masses, models.pivot_fields(), ".", label="libmmc")
     left.set(xlabel=r"$m_I \, / \, 10^{-6} M_\mathrm{Pl}$", ylabel=r"step position $\bar\Phi_I$")
     left.legend()

@@ -1,4 +1,5 @@
-// Takes every path of the solver, so that the sanitizers see it. pytest checks the physics in depth.
+// Takes every path of the solver, so that the sanitizers see it. pytest checks the physics in
+// depth.
 #include <yaml-cpp/yaml.h>
 
 #include "libmmc/observables/histories.h"
@@ -14,7 +15,8 @@ constexpr double kOther = 1e-4;
 class Reference : public ::testing::TestWithParam<std::string> {};
 
 TEST_P(Reference, SpectraAndTablesMatch) {
-  const YAML::Node truth = YAML::LoadFile(MMC_SOURCE_DIR "/tests/reference/" + GetParam() + ".json");
+  const YAML::Node truth =
+      YAML::LoadFile(MMC_SOURCE_DIR "/tests/reference/" + GetParam() + ".json");
   const auto k = truth["k"].as<std::vector<double>>();
   Solution solution(setup_of("tests/reference/" + GetParam()), {});
   for (const auto& entry : truth["change_when_tightened"]) {

@@ -128,7 +128,8 @@ TEST_P(Kernels, EnvelopeGainsOneAdiabaticOrder) {
     const std::vector<Batch> before = random_batches(6 * kFields + coupling.rank, 5);
     std::vector<Batch> work = before;
     std::vector<double> anchored(2 * kFields);
-    refine_envelope({coupling, &shift, &inverse_x, 0.5, &anchor, &integrate}, state, work, anchored);
+    refine_envelope({coupling, &shift, &inverse_x, 0.5, &anchor, &integrate}, state, work,
+                    anchored);
     for (std::size_t i = 0; i < kFields; ++i) {
       const auto drive = [&](std::size_t part) {
         return 0.5 * coupled(coupling, shift, &before[part], i) * inverse_x +
@@ -140,7 +141,8 @@ TEST_P(Kernels, EnvelopeGainsOneAdiabaticOrder) {
       expect_close(work[3 * kFields + i], imaginary * inverse_x);
       EXPECT_NEAR(anchored[i], dot(anchor, real * inverse_x), kRounding);
       expect_close(work[i], state[i] + times(integrate, real));
-      expect_close(work[kFields + i], anchored[i] - state[kFields + i] + times(integrate, imaginary));
+      expect_close(work[kFields + i],
+                   anchored[i] - state[kFields + i] + times(integrate, imaginary));
     }
   }
 }

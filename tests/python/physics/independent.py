@@ -72,5 +72,3 @@ class Universe:
         along = step * first / np.linalg.norm(first)
         second = (efolds(along) - 2 * efolds(0 * along) + efolds(-along)) / step**2
         return 5 / 6 * second / (first @ first)
-
-

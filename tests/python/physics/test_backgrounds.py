@@ -121,7 +121,7 @@ def test_modes_out_of_reach(k, reason, method):
 
 
 def test_a_kink_is_a_failure_and_not_a_number():
-    kinked = QUADRATIC | {"potential": "4e-11 * (a^2 / 2 + abs(a - 14))"}
+    kinked = QUADRATIC | {"potential": "4e-11 * (a^2 / 2 + max(a - 14, 0))"}
     with pytest.raises(mmc.SolverError, match="kink"):
         mmc.Model(kinked).solve()["A_s"]
 

@@ -75,11 +75,16 @@ def test_f_nl_against_finite_differences_of_n(example, changes):
     universe = Universe(model)
     row = {name: column[0] for name, column in solution.crossings([0.002]).items()}
     state = np.array([row["a"], row["b"], row["da_dN"] * row["H"], row["db_dN"] * row["H"]])
-    lengths = np.array([1, np.exp((row["b"] - 0.5) * row["a"] / 2) if "metric" in changes else 1])
+    # Derivatives of ln sqrt(G_bb).
+    by_a, by_b = np.array([row["b"] - 0.5, row["a"]]) / 2 * ("metric" in changes)
+    length = np.exp(by_a * row["a"])
 
     def moved(state, shift):
+        # The fields are Gaussian along geodesics.
+        da, db = shift / [1, length]
+        a = state[0] + da + by_a * shift[1] ** 2 / 2
+        b = state[1] + db - by_a * da * db - by_b * db**2 / 2
         # b is still so near its hilltop that its velocity is in proportion to the distance.
-        a, b = state[:2] + shift / lengths
         return [a, b, state[2] * a / state[0], state[3] * (b - 0.5) / (state[1] - 0.5)]
 
     truth = universe.local_f_nl(state, moved, solution["H_end"], step=1e-5)

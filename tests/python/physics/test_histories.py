@@ -66,7 +66,9 @@ def test_the_mode_matrix_gives_the_curvature(two_fields):
         for part in ("re", "im")
         for j in (1, 2)
     )
-    assert_allclose(power / (2 * path["epsilon"]) ** 2, solution.mode_history(0.002, 20)["P_R"], 2e-4)
+    assert_allclose(
+        power / (2 * path["epsilon"]) ** 2, solution.mode_history(0.002, 20)["P_R"], 2e-4
+    )
 
 
 @pytest.mark.parametrize("name", ["sharp_step", "heavy_valley", "ultra_slow_roll"])

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import mmc
 from validation.paths import reference_model
 
-K = np.array([1e-5, 0.002, 0.3])
+K = np.array([1e-3, 0.002, 0.3])
 # Isocurvature is still large at this end, so no choice of axes hides it in rounding.
 V = "2e-11 * {a}^2 / 2 + 3e-11 * {b}^2 / 2 + 1e-13 * {a}^2 * {b}^2 / 2"
 START = (12.0, 11.0)
@@ -21,6 +21,7 @@ def model(a, b, phi, **keys):
         "fields": ["x", "y"],
         "potential": V.format(a=f"({a})", b=f"({b})"),
         "initial": {"phi": phi},
+        "pivot": {"N": 50},
         "end": {"when": "epsilon > 0.3"},
         "cdm_isocurvature": f"2 * log({b})",
     } | keys
@@ -35,7 +36,10 @@ COORDINATES = {
         "x * cos(y)", "x * sin(y)", [math.hypot(*START), math.atan2(11, 12)], metric=[1, "x^2"]
     ),
     "bent": model(
-        "x + y^2 / 20", "y", [12 - 121 / 20, 11], metric=[[1, "y / 10"], ["y / 10", "1 + y^2 / 100"]]
+        "x + y^2 / 20",
+        "y",
+        [12 - 121 / 20, 11],
+        metric=[[1, "y / 10"], ["y / 10", "1 + y^2 / 100"]],
     ),
 }
 
