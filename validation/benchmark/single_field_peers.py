@@ -26,7 +26,7 @@ def _splined(nodes: Array, scalar: Array, tensor: Array, k: Array) -> dict[str, 
     return {"P_R": values[0], "P_h": values[1]}
 
 
-def _primpy(model: dict[str, Any], k: Array, step: float, rtol: float) -> Table:
+def _primpy(model: dict[str, Any], k: Array, depth: float, step: float, rtol: float) -> Table:
     names = (
         "potentials",
         "efolds.inflation",
@@ -49,6 +49,7 @@ def _primpy(model: dict[str, Any], k: Array, step: float, rtol: float) -> Table:
     result = oscode.solve_oscode(
         background,
         nodes * math.exp(background._logaH_star) / model["pivot"]["k"],
+        fac_beg=depth,
         fac_end=1000,
         rtol=rtol,
         even_grid=True,
@@ -95,7 +96,7 @@ def _class(model: dict[str, Any], k: Array, depth: float, step: float, tolerance
 
 def candidates(model: dict[str, Any], k: Array) -> Iterator[tuple[str, Callable[[], Table]]]:
     """Each peer at a few settings, from cheap to careful."""
-    for step, rtol in _PRIMPY_SETTINGS:
-        yield "primpy", partial(_primpy, model, k, step, rtol)
+    for depth, step, rtol in _PRIMPY_SETTINGS:
+        yield "primpy", partial(_primpy, model, k, depth, step, rtol)
     for depth, step, tolerance in _CLASS_SETTINGS:
         yield "CLASS", partial(_class, model, k, depth, step, tolerance)
