@@ -15,7 +15,10 @@ constexpr int kMaxIterations = 25;
 constexpr std::size_t kGuessDegree = 6;
 // An oscillation may be dropped at this many times the tolerance: it only dies away, whereas the
 // errors that the tolerance bounds add up.
-constexpr double kDropAllowance = 100;
+constexpr double kDropAllowance = 1000;
+// Of the tolerance. The iteration converges only linearly, and its errors all have one sign.
+constexpr double kNewtonShare = 0.1;
+constexpr double kRoundingAllowance = 100;
 
 }  // namespace
 
@@ -48,7 +51,7 @@ void ImplicitStepper::guess(const State& start, double length, std::span<const B
 
 // Newton's matrix for d phidot, after eliminating d phi. The change of H is left to the iteration.
 void ImplicitStepper::factorize(double length) {
-  const GaussRule& rule = gauss();
+  const DampedRule& rule = damped();
   const std::size_t n = dynamics_.fields();
   expand_hessian(moments_.potential, hessian_);
   mass_ = hessian_;
@@ -77,7 +80,7 @@ void ImplicitStepper::factorize(double length) {
 
 // Returns the size of the correction, relative to the speed.
 double ImplicitStepper::correct(const State& start, double length) {
-  const NodeMatrix& integrate = gauss().integrate;
+  const NodeMatrix& integrate = damped().integrate;
   const std::size_t n = dynamics_.fields();
   for (std::size_t i = 0; i < 2 * n; ++i) {
     residual_[i] = start[i] - nodes_[i] + length * (integrate * moments_.rate[i]);
@@ -116,11 +119,11 @@ bool ImplicitStepper::solve(const State& start, double length, std::span<const B
       factorize(length);
     }
     const double change = correct(start, length);
-    if (change <= tolerance) {
+    if (change <= kNewtonShare * tolerance) {
       return true;
     }
     if (!(change < last_change) && stale && iteration > 2) {
-      return change <= kDropAllowance * tolerance;  // Only rounding is left.
+      return change <= kRoundingAllowance * tolerance;  // Only rounding is left.
     }
     stale = change > 0.3 * last_change;
     last_change = change;

@@ -1,4 +1,4 @@
-// Gauss collocation solved by Newton's method, for steps much longer than a heavy field's period.
+// Damped collocation solved by Newton's method, for steps much longer than a heavy field's period.
 // A heavy field's eigenvalues lie on the imaginary axis, where BDF above second order is unstable.
 #pragma once
 

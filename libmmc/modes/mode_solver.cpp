@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numbers>
 
 #include "libmmc/support/text.h"
@@ -13,7 +14,6 @@ namespace {
 constexpr double kComfortableDepth = 100;
 // Where the adiabatic series has failed, it is tried again this much deeper.
 constexpr double kRetryFactor = 1.5;
-constexpr double kHeavyVacuumDepth = 26;
 // Steps keep their errors a hundred times below the tolerance, so a factor of ten is harmless.
 constexpr double kMostPlainLnGain = 2.3;
 // Before the handover to one k. Any earlier, k / a outweighs the terms that cancel.
@@ -140,19 +140,20 @@ void ModeSolver::reach_vacuum(double time, const Wavenumber& wavenumber) {
   while (true) {
     instant_ = propagator_.instant(ln_k, time);
     // The series is in the mass over x too, unless a heavy field is solved for directly.
-    double wanted = std::max(depth, 2.5 * instant_.segment->frequency(options_.sector));
-    if (propagator_.slaves_heavy(instant_, 1)) {
-      wanted = std::max(depth, kHeavyVacuumDepth);
-    }
+    const double mass =
+        propagator_.slaves_heavy(instant_, 1) ? 0 : instant_.segment->frequency(options_.sector);
+    double wanted = std::max(depth, 2.5 * mass);
     if (time <= onset || (time <= quiet && instant_.x >= 0.9 * wanted)) {
-      if (propagator_.find_envelopes(solutions_, ln_k, time, amplitudes_.envelopes)) {
+      const bool room = propagator_.has_room_for_vacuum(instant_, time);
+      if (room && propagator_.find_envelopes(solutions_, ln_k, time, amplitudes_.envelopes)) {
         amplitudes_.time = time;
         return;
       }
       if (time <= onset) {
         break;
       }
-      wanted = depth = kRetryFactor * instant_.x;
+      depth = room ? kRetryFactor * instant_.x : depth;
+      wanted = room ? depth : std::numeric_limits<double>::infinity();
     }
     // The wanted depth may change with the segment, so look again at its edge.
     const double deeper = time - std::max(std::log(wanted / instant_.x), 0.0);

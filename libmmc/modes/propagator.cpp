@@ -13,10 +13,10 @@ constexpr double kMostExplicitPhase = 14;
 // An e-fold of growth in x costs a step as much accuracy as this many radians.
 constexpr double kPhasePerEfold = 3.6;
 // An implicit step is read off its polynomial, which must resolve the solution.
-constexpr double kHeavyPhase = 4.5;
+constexpr double kHeavyPhase = 7;
 // Over fewer radians, an envelope's polynomial could hold the opposite frequency too.
 constexpr double kLeastWavePhase = 36;
-constexpr double kLeastHeavyVacuumPhase = 14;
+constexpr double kHeavyVacuumPhase = 20;
 // The envelope of a field of mass M turns by M^2 / 2x per e-fold; this is the most in one piece.
 constexpr double kEnvelopePhase = 1.5;
 constexpr double kVacuumWindow = 0.6;  // e-folds
@@ -33,6 +33,11 @@ constexpr double kHeavyShare = 2e-2;
 constexpr double kVacuumShare = 3e-2;
 
 double share(double tolerance, double fraction) { return std::max(tolerance * fraction, 2e-13); }
+
+double heavy_vacuum_window(const Instant& instant) {
+  const double growth = std::clamp(1 - instant.epsilon, 0.1, 1.0);
+  return std::max(kVacuumWindow, std::log1p(growth * kHeavyVacuumPhase / instant.x) / growth);
+}
 
 Instant instant_in(const Segment& segment, double x_scale, double efolds) {
   const Batch row = interpolation_row(segment.position(efolds));
@@ -77,6 +82,12 @@ bool Propagator::slaves_heavy(const Instant& instant, double length) const {
   const double frequency = instant.segment->frequency(options_.sector);
   return options_.slave_heavy && frequency > 3 * instant.x &&
          frequency * length > implicit_break_even(fields_);
+}
+
+bool Propagator::has_room_for_vacuum(const Instant& instant, double efolds) const {
+  const double room = efolds - instant.segment->early;
+  return !slaves_heavy(instant, 1) || room >= heavy_vacuum_window(instant) ||
+         room * instant.x >= kHeavyVacuumPhase;
 }
 
 double Propagator::Leg::stop(double length) const {
@@ -246,15 +257,13 @@ bool Propagator::find_envelopes(const Solutions& solutions, double ln_k, double 
   const double frequency = segment.frequency(options_.sector);
   const bool slave = slaves_heavy(here, 1);
   double late = efolds;
-  double early = std::max(segment.early, efolds - kVacuumWindow);
+  double early = std::max(segment.early, efolds - heavy_vacuum_window(here));
   if (!slave) {
     // Derivatives are best in the middle of a window.
     const double window =
         std::min(kVacuumWindow, 2 * kEnvelopePhase * here.x / (frequency * frequency));
     early = std::max(segment.early, std::min(efolds + window / 2, segment.late) - window);
     late = std::min(segment.late, early + window);
-  } else if (here.x * (late - early) < kLeastHeavyVacuumPhase) {
-    return false;
   }
   const Piece piece = cutter_.cut(segment, options_.sector, late, early);
   envelope_solver_.prepare(piece, std::exp(ln_k - segment.ln_horizon),

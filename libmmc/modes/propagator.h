@@ -43,6 +43,9 @@ class Propagator {
   // Whether a field is so much heavier than k / a that it is cheaper to solve for than to follow.
   [[nodiscard]] bool slaves_heavy(const Instant& instant, double length) const;
 
+  // Whether the segment goes far enough back from this time for `find_envelopes`.
+  [[nodiscard]] bool has_room_for_vacuum(const Instant& instant, double efolds) const;
+
   [[nodiscard]] std::size_t fields() const { return fields_; }
 
  private:

@@ -1,54 +1,78 @@
 #include "libmmc/spectral/block_system.h"
 
-#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+
+#include "libmmc/support/wide.h"
 
 namespace mmc {
 namespace {
 
-using Nodes = Eigen::Matrix<double, kNodes, 1>;
+double& entry(Batch* column, std::size_t row) { return column[row / kNodes][row % kNodes]; }
 
-Eigen::Index offset(std::size_t batch, std::size_t node = 0) {
-  return static_cast<Eigen::Index>(batch * kNodes + node);
+// Clears one row's entry from the others, as `multipliers` did for its own column.
+void eliminate(const Batch* __restrict multipliers, std::size_t row, std::size_t batches,
+               Batch* __restrict column) {
+  const double factor = entry(column, row);
+  for (std::size_t batch = 0; batch < batches; ++batch) {
+    for (std::size_t j = 0; j < kNodes; ++j) {
+      column[batch][j] -= factor * multipliers[batch][j];
+    }
+  }
 }
 
 }  // namespace
 
-struct BlockSystem::Factors {
-  Eigen::MatrixXd matrix;
-  Eigen::VectorXd right;
-  Eigen::VectorXd solution;
-  Eigen::PartialPivLU<Eigen::MatrixXd> lu;
-};
-
-BlockSystem::BlockSystem(std::size_t batches) : batches_(batches) {}
-
-BlockSystem::~BlockSystem() = default;
-
+// Gauss-Jordan elimination with partial pivoting. It moves no rows and works on whole columns, which
+// at these sizes beats Eigen's LU; validation/benchmark measures by how much.
 void BlockSystem::factorize(const Response& response) {
-  if (!factors_) {
-    factors_ = std::make_unique<Factors>();
-    factors_->matrix.resize(offset(batches_), offset(batches_));
-    factors_->right.resize(offset(batches_));
-  }
-  for (std::size_t column = 0; column < batches_; ++column) {
-    for (std::size_t node = 0; node < kNodes; ++node) {
-      for (std::size_t row = 0; row < batches_; ++row) {
-        const Batch values = response(row, column, node);
-        factors_->matrix.block<kNodes, 1>(offset(row), offset(column, node)) =
-            Nodes::Map(values.data());
-      }
+  const std::size_t size = batches_ * kNodes;
+  columns_.resize(size * batches_);
+  for (std::size_t column = 0; column < size; ++column) {
+    for (std::size_t row = 0; row < batches_; ++row) {
+      columns_[column * batches_ + row] = response(row, column / kNodes, column % kNodes);
     }
   }
-  factors_->lu.compute(factors_->matrix);
+  pivots_.resize(size);
+  for (std::size_t row = 0; row < size; ++row) {
+    pivots_[row].row = row;
+  }
+  run_widest([&] {
+    for (std::size_t step = 0; step < size; ++step) {
+      choose_pivot(step);
+      for (std::size_t later = step + 1; later < size; ++later) {
+        eliminate(&columns_[step * batches_], pivots_[step].row, batches_,
+                  &columns_[later * batches_]);
+      }
+    }
+  });
+}
+
+// Also turns the step's column into its multipliers.
+void BlockSystem::choose_pivot(std::size_t step) {
+  Batch* column = &columns_[step * batches_];
+  const std::span<Pivot> unused = std::span(pivots_).subspan(step);
+  std::iter_swap(unused.begin(), std::ranges::max_element(unused, {}, [&](const Pivot& pivot) {
+                   return std::abs(entry(column, pivot.row));
+                 }));
+  const double inverse = unused.front().inverse = 1 / entry(column, unused.front().row);
+  for (Batch& batch : std::span(column, batches_)) {
+    for (double& value : batch) {
+      value *= inverse;
+    }
+  }
+  entry(column, unused.front().row) = 0;
 }
 
 void BlockSystem::solve(std::span<Batch> values) {
-  for (std::size_t i = 0; i < batches_; ++i) {
-    factors_->right.segment<kNodes>(offset(i)) = Nodes::Map(values[i].data());
-  }
-  factors_->solution = factors_->lu.solve(factors_->right);
-  for (std::size_t i = 0; i < batches_; ++i) {
-    Nodes::Map(values[i].data()) = factors_->solution.segment<kNodes>(offset(i));
+  right_.assign(values.begin(), values.end());
+  run_widest([&] {
+    for (std::size_t step = 0; step < pivots_.size(); ++step) {
+      eliminate(&columns_[step * batches_], pivots_[step].row, batches_, right_.data());
+    }
+  });
+  for (std::size_t step = 0; step < pivots_.size(); ++step) {
+    entry(values.data(), step) = entry(right_.data(), pivots_[step].row) * pivots_[step].inverse;
   }
 }
 

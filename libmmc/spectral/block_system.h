@@ -3,8 +3,8 @@
 
 #include <cstddef>
 #include <functional>
-#include <memory>
 #include <span>
+#include <vector>
 
 #include "libmmc/support/batch.h"
 
@@ -23,8 +23,7 @@ class BlockSystem {
   // The effect on batch `row` of the equations of node `node` of unknown batch `column`.
   using Response = std::function<Batch(std::size_t row, std::size_t column, std::size_t node)>;
 
-  explicit BlockSystem(std::size_t batches);
-  ~BlockSystem();
+  explicit BlockSystem(std::size_t batches) : batches_(batches) {}
 
   void factorize(const Response& response);
 
@@ -32,9 +31,16 @@ class BlockSystem {
   void solve(std::span<Batch> values);
 
  private:
-  struct Factors;
+  struct Pivot {
+    std::size_t row = 0;
+    double inverse = 0;
+  };
+
+  void choose_pivot(std::size_t step);
   std::size_t batches_;
-  std::unique_ptr<Factors> factors_;
+  std::vector<Batch> columns_;
+  std::vector<Pivot> pivots_;
+  std::vector<Batch> right_;
 };
 
 }  // namespace mmc

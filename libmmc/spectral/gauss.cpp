@@ -107,6 +107,25 @@ const GaussRule& gauss() {
   return rule;
 }
 
+const DampedRule& damped() {
+  static const DampedRule rule = [] {
+    const GaussRule& plain = gauss();
+    const auto count = static_cast<double>(kNodes);
+    DampedRule built{plain.integrate, {}, {}};
+    // The integral gains P_15(t) P_15(t') / 2.
+    for (std::size_t j = 0; j < kNodes; ++j) {
+      for (std::size_t i = 0; i < kNodes; ++i) {
+        const double last = plain.last_legendre[1][i] / plain.weights[i] / (2 * count - 1);
+        built.integrate[j][i] += last * plain.last_legendre[1][j] / (4 * count - 2);
+      }
+      built.end_slope[j] = dot(plain.at_end, plain.differentiate[j]) - count * plain.at_start[j];
+    }
+    transform(built.integrate, built.integrate, built.integrate_twice);
+    return built;
+  }();
+  return rule;
+}
+
 Batch interpolation_row(double t) {
   const GaussRule& rule = gauss();
   Batch row = rule.lagrange_scale;

@@ -26,6 +26,16 @@ struct GaussRule {
 
 const GaussRule& gauss();
 
+// The same operations for discontinuous Galerkin steps, whose polynomial may jump at t = 0. They
+// have order 31 and are L-stable: an oscillation too fast for the nodes dies, whatever the step.
+struct DampedRule {
+  NodeMatrix integrate;
+  NodeMatrix integrate_twice;
+  Batch end_slope;  // dot with the change since the start: the slope at 1
+};
+
+const DampedRule& damped();
+
 // Dot this with a batch for its polynomial's value at t.
 Batch interpolation_row(double t);
 
