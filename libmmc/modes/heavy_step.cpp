@@ -43,7 +43,8 @@ bool HeavyStep::advance(const Batch* source, double frequency, double tolerance,
     // The jump at the start holds both what is left out, and what the polynomial misses.
     const Batch change = nodes[i] - state[i];
     const double jump = dot(rule.at_start, change);
-    const double slope = (dot(rule.at_start, rule.differentiate * change) + kJumpGain * jump) / length_;
+    const double slope =
+        (dot(rule.at_start, rule.differentiate * change) + kJumpGain * jump) / length_;
     size = std::max(size, largest_magnitude(nodes[i]));
     error += std::abs(jump) + std::abs(slope - state[n + i]) / frequency;
     state[i] += dot(rule.at_end, change);

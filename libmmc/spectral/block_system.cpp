@@ -23,8 +23,8 @@ void eliminate(const Batch* __restrict multipliers, std::size_t row, std::size_t
 
 }  // namespace
 
-// Gauss-Jordan elimination with partial pivoting. It moves no rows and works on whole columns, which
-// at these sizes beats Eigen's LU; validation/benchmark measures by how much.
+// Gauss-Jordan elimination with partial pivoting. It moves no rows and works on whole columns,
+// which at these sizes beats Eigen's LU; validation/benchmark measures by how much.
 void BlockSystem::factorize(const Response& response) {
   const std::size_t size = batches_ * kNodes;
   columns_.resize(size * batches_);

@@ -30,7 +30,7 @@ def test_the_comparison_notices_a_wrong_spectrum():
 
 
 def test_wide_priors_break_nothing():
-    results = list(outcomes(range(200)))
+    results = list(outcomes(range(200), low_limits=True))
     assert [result for result in results if result.kind == "FAULT"] == []
     assert {"ok", "rejected"} <= {result.kind for result in results}
 

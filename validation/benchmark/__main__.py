@@ -36,6 +36,7 @@ _GROUPS: dict[str, tuple[Callable[[], list[Row]], str]] = {
     "stiff": (against_itself.stiff_rows, "mmc"),
     "f_NL": (against_itself.f_nl_rows, "mmc"),
     "odeint": (against_libraries.odeint_rows, "mmc"),
+    "eigen": (against_libraries.eigen_rows, "mmc"),
     "msbdf": (against_libraries.msbdf_rows, "mmc"),
 }
 _PARTS = (*_GROUPS, "memory", "plots")

@@ -3,6 +3,7 @@
 import ctypes
 import itertools
 import math
+import subprocess
 import time
 from collections.abc import Callable
 from functools import partial
@@ -117,3 +118,19 @@ def msbdf_rows() -> list[Row]:
     ours, values = time_work(valleys(single)["circular"], observable("N_total"))
     errors = (abs(values["N_total"][0] / truth - 1), their_error)
     return [Row("Background, M = 1000 H, circular", ours, "GSL's msbdf", theirs, 1, *errors)]
+
+
+def eigen_rows() -> list[Row]:
+    """The dense systems of a two-field implicit step, and of its vacuum."""
+    eigen = subprocess.check_output(["pkg-config", "--cflags", "eigen3"], text=True).split()
+    library = cpp_library(_HERE / "dense_solve.cpp", f"-I{_HERE.parents[1]}", *eigen)
+    result, repeats = [], 300
+    for batches in (2, 4):
+        runs = []
+        for solve in (library.solve_by_libmmc, library.solve_by_eigen):
+            solve.argtypes, solve.restype = [ctypes.c_size_t, ctypes.c_int], ctypes.c_double
+            runs.append(_fastest(partial(solve, batches, repeats)))
+        (ours, error), (theirs, their_error) = runs
+        work = f"{repeats} dense systems of size {16 * batches}"
+        result.append(Row(work, ours, "Eigen's LU", theirs, 1, error, their_error))
+    return result

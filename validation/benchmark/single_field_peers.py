@@ -17,7 +17,7 @@ from validation.forward.compiled import Array
 
 Table = tuple[float, dict[str, Array]]  # CPU seconds, and the spectra
 _PER_DECADE = 2
-_PRIMPY_SETTINGS = ((0.02, 5e-5), (0.01, 1e-5), (0.003, 1e-6))
+_PRIMPY_SETTINGS = ((3e3, 0.02, 5e-5), (1e4, 0.01, 1e-5), (2e4, 0.01, 5e-5))
 _CLASS_SETTINGS = ((100, 0.01, 1e-3), (100, 0.014, 1e-5), (300, 0.014, 1e-5), (300, 0.01, 1e-5))
 
 

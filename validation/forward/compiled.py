@@ -65,10 +65,10 @@ def _library(key: str, source: Callable[[], str], command: list[str]) -> ctypes.
     return ctypes.CDLL(str(path))
 
 
-def cpp_library(path: Path) -> ctypes.CDLL:
-    """A C++ file that may use GSL and Boost, compiled unless the cache has it."""
+def cpp_library(path: Path, *flags: str) -> ctypes.CDLL:
+    """A C++ file that may use GSL, Boost and Eigen, compiled unless the cache has it."""
     text = path.read_text()
-    command = ["c++", "-std=c++20", "-O3", "-DNDEBUG", "-xc++", "-", "-lgsl", "-lgslcblas"]
+    command = ["c++", "-std=c++20", "-O3", "-DNDEBUG", *flags, "-xc++", "-", "-lgsl", "-lgslcblas"]
     return _library(text, lambda: text, command)
 
 

@@ -1,7 +1,7 @@
-# The field b is a thousand times heavier than H, and lies in its valley.
+# The walls of this valley are a thousand times heavier than H. It lies along neither axis.
 fields: [a, b]
-potential: m2 * a^2 / 2 + M2 * (b - g * a)^2 / 2
-parameters: {m2: 4.0e-11, M2: 1.5e-3, g: 0.75}
-initial: {phi: [13.6, 10.2], dphi_dN: [-0.094, -0.0705]}
+potential: m2 * (0.8 * a + 0.6 * b)^2 / 2 + M2 * (0.8 * b - 0.6 * a)^2 / 2
+parameters: {m2: 4.0e-11, M2: 1.5e-3}
+initial: {phi: [13.6, 10.2]}
 precision: {integrator: auto}
 output: {spectra: [P_R, P_h], observables: [A_s, n_s, r]}

@@ -54,9 +54,10 @@ TEST(Solution, DeltaNMatchesTheReference) {
 
 TEST(Solution, ImplicitStepsGiveTheSpectrumOfTheValley) {
   Solution stiff(setup_of("docs/examples/physics/stiff"), {});
-  EXPECT_FALSE(stiff.spectra(Block::kCurvature).background().trajectory.polynomials.empty());
+  // Following the heavy field would take some 30,000 steps, and an unstable implicit method 4000.
+  EXPECT_LT(stiff.spectra(Block::kCurvature).background().trajectory.steps.size(), 500);
   const Model valley =
-      Model::from_yaml("{fields: 1, potential: 4e-11 * (0.8 * phi)^2 / 2, initial: {phi: 17}}");
+      Model::from_yaml("{fields: 1, potential: 4e-11 * phi^2 / 2, initial: {phi: 17}}");
   Solution single(valley.setup(), {});
   EXPECT_NEAR(observable(stiff, "A_s") / observable(single, "A_s"), 1, 2 * kMain);
 }

@@ -83,12 +83,16 @@ def test_waterfall(example):
 
 
 @pytest.mark.parametrize("integrator", ["auto", "explicit", "implicit"])
-def test_a_heavy_field_in_its_valley_acts_as_one_field(example, integrator):
-    """Along b = 3 a / 4 the canonical field is 5 a / 4. Corrections go as (m / M)^2 = 3e-8."""
+def test_a_heavy_field_in_its_valley_acts_as_one_field(example, attractor, integrator):
     model = example("stiff") | {"precision": {"integrator": integrator}}
-    single = QUADRATIC | {"potential": "4e-11 * (0.8 * a)^2 / 2"}
-    truth = ForwardSolution(single).spectra(K)["P_R"]
-    assert_allclose(mmc.Model(model).solve().spectrum("P_R", K), truth, rtol=1e-5)
+    assert_allclose(mmc.Model(model).solve().spectrum("P_R", K), attractor, rtol=1e-5)
+
+
+@pytest.mark.parametrize("offset", [1e-10, 1e-8, 1e-6])
+def test_a_heavy_fields_oscillation_dies_away(example, attractor, offset):
+    """It is followed at first, and dropped once it is below the tolerance."""
+    solution = mmc.Model(example("stiff")).solve(phi0_1=13.6 + offset)
+    assert_allclose(solution.spectrum("P_R", K), attractor, rtol=1e-5)
 
 
 @pytest.mark.parametrize(
