@@ -163,6 +163,9 @@ void Propagator::explicit_step(Solutions& solutions, Leg& leg, const Instant& he
   const double tolerance = share(options_.tolerance, kIterationShare);
   const double allowed = share(options_.tolerance, kExplicitShare);
   const bool shared = solutions.values.size() >= 2 * kLeastSharers;
+  const double frequency = leg.segment.frequency(options_.sector);
+  const double massless = leg.segment.tensor_frequency;
+  const double mass = std::sqrt(std::max(frequency * frequency - massless * massless, 0.0));
   backup_ = solutions.values;
   for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
     const double stop = leg.stop(explicit_length(leg, here.x));
@@ -171,7 +174,7 @@ void Propagator::explicit_step(Solutions& solutions, Leg& leg, const Instant& he
     const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
     solve_common_part(piece.length, shared ? shift + *piece.tensor_mass : Batch{}, common_);
     if (step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
-          const Collocation step = collocate({piece.coupling, &shift, source, piece.length},
+          const Collocation step = collocate({piece.coupling, &shift, source, piece.length, mass * piece.length},
                                              common_, tolerance, state, work_);
           charge(step.iterations + 15);
           return step.iterations > 0 && step.error <= allowed;

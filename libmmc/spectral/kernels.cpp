@@ -17,6 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace mmc::HWY_NAMESPACE {
 
 constexpr int kMaxPicardIterations = 60;
+constexpr double kMostHeavyError = 1e-3;
 
 // A step's error is under this times the square of what its polynomial misses of length^2 z''. The
 // factor is fitted to steps of 0.3 to 2.6 e-folds and 4 to 20 radians across the horizon.
@@ -137,7 +138,12 @@ Collocation collocate_kernel(const Oscillator& equation, const CommonPart& commo
   }
 
   Collocation result{1, 0};
+  // Iterates are partial sums of cos(heavy_phase), and at first grow. Stopping then would amplify a
+  // heavy component, step after step, while it is too small for the tolerance to see.
+  const double heavy_squared = equation.heavy_phase * equation.heavy_phase;
+  double heavy_error = heavy_squared / 2;
   for (double last_change = largest_value;; ++result.iterations) {
+    heavy_error *= heavy_squared / ((2 * result.iterations + 1) * (2 * result.iterations + 2));
     project(coupling, z, projections);
     Lanes changes = broadcast(0);
     for (std::size_t i = 0; i < n; ++i) {
@@ -149,7 +155,7 @@ Collocation collocate_kernel(const Oscillator& equation, const CommonPart& commo
     // The next change will be smaller by about the same factor as this one was.
     const double change = largest(changes);
     const double factor = result.iterations > 1 ? std::min(1.0, 10 * change / last_change) : 1;
-    if (change * factor <= tolerance * largest_value) {
+    if (change * factor <= tolerance * largest_value && heavy_error <= kMostHeavyError) {
       break;
     }
     if (result.iterations == kMaxPicardIterations) {

@@ -26,6 +26,7 @@ struct Oscillator {
   const Batch* shift = nullptr;
   const Batch* source = nullptr;  // one batch for each field, or null
   double length = 0;
+  double heavy_phase = 0;  // radians by which the heaviest field turns, beyond a massless one
 };
 
 // The part of an Oscillator that is the same for every field, z'' + weight z = -force, solved once.
