@@ -174,8 +174,9 @@ void Propagator::explicit_step(Solutions& solutions, Leg& leg, const Instant& he
     const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
     solve_common_part(piece.length, shared ? shift + *piece.tensor_mass : Batch{}, common_);
     if (step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
-          const Collocation step = collocate({piece.coupling, &shift, source, piece.length, mass * piece.length},
-                                             common_, tolerance, state, work_);
+          const Collocation step =
+              collocate({piece.coupling, &shift, source, piece.length, mass * piece.length},
+                        common_, tolerance, state, work_);
           charge(step.iterations + 15);
           return step.iterations > 0 && step.error <= allowed;
         })) {
