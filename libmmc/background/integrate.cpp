@@ -19,6 +19,7 @@ constexpr double kLongestImplicitStep = 4;
 constexpr double kShortestWatchedStep = 1e-9;
 // Of the watch's safe move. The choice of each mode's vacuum relies on this margin.
 constexpr double kLongestStride = 0.5;
+constexpr std::size_t kUsualSteps = 128;
 constexpr int kSurveyInterval = 32;
 constexpr double kAllowance = 3e9;
 
@@ -41,6 +42,7 @@ class Integration {
         error_(state_.size()) {}
 
   Trajectory run() {
+    trajectory_.states.reserve(kUsualSteps * state_.size());
     dynamics_.require_inside_tables(time_, state_);
     dynamics_.require_valid(time_, state_);
     energy_ = dynamics_.rates(state_, rate_);

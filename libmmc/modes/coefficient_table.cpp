@@ -1,6 +1,7 @@
 #include "libmmc/modes/coefficient_table.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
 #include "libmmc/support/text.h"
@@ -41,6 +42,11 @@ const Segment& CoefficientTable::segment(double efolds, bool backwards, Budget& 
     extend(budget);
   }
   return *std::ranges::partition_point(segments_, too_late);
+}
+
+const Segment& CoefficientTable::before(const Segment& later, Budget& budget) {
+  const Segment* earlier = std::atomic_ref(later.earlier).load();
+  return earlier != nullptr ? *earlier : segment(later.early, true, budget);
 }
 
 LocalFrame CoefficientTable::frame(const Moment& moment, Budget& budget) {
@@ -100,6 +106,9 @@ void CoefficientTable::extend(Budget& budget) {
     next_length_ = length / 2;
   }
   segments_.push_back(std::move(segment));
+  if (segments_.size() > 1) {
+    std::atomic_ref(segments_[segments_.size() - 2].earlier).store(&segments_.back());
+  }
   axes_ = axes_at(segments_.back(), gauss().at_end);
 }
 

@@ -18,6 +18,9 @@ class CoefficientTable {
   // The segment that a step from this time would run in, backwards or forwards.
   const Segment& segment(double efolds, bool backwards, Budget& budget);
 
+  // The next segment backwards. This takes no lock if it has been built, so threads do not queue.
+  const Segment& before(const Segment& later, Budget& budget);
+
   // The transported frame at a moment.
   LocalFrame frame(const Moment& moment, Budget& budget);
 

@@ -73,7 +73,9 @@ void Propagator::charge(double iterations) {
 Instant Propagator::instant(double ln_k, double efolds, bool backwards) {
   const bool inside = segment_ != nullptr && efolds > segment_->early && efolds < segment_->late;
   if (!inside) {
-    segment_ = &table_.segment(efolds, backwards, budget_);
+    const bool next = backwards && segment_ != nullptr && efolds == segment_->early;
+    segment_ =
+        next ? &table_.before(*segment_, budget_) : &table_.segment(efolds, backwards, budget_);
   }
   return instant_in(*segment_, std::exp(ln_k - segment_->ln_horizon), efolds);
 }

@@ -38,6 +38,9 @@ struct Segment {
   double ln_weight = 0;     // ln m at `early`
   std::vector<Batch> axes;  // the transported frame; empty if the metric is flat
 
+  // Set once the table has gone further back. Only std::atomic_ref may touch it.
+  mutable const Segment* earlier = nullptr;
+
   [[nodiscard]] double position(double efolds) const { return (late - efolds) / (late - early); }
   [[nodiscard]] double frequency(Sector sector) const {
     return sector == Sector::kScalar ? scalar_frequency : tensor_frequency;
