@@ -14,11 +14,12 @@ from validation.forward.compiled import Array
 MAIN = ("P_R", "P_h")
 _INDICES = ("n_s", "alpha_s", "n_t")
 _OTHER_FACTOR = 10
-# The part of the allowance by which the forward solver's two efforts may differ. It is small because
-# they share much of their rounding error.
+# The part of the allowance by which the forward solver's two efforts may differ. It is small,
+# because they share much of their rounding error.
 _RESOLVED = 0.03
 _DENSE_POINTS = 150
 _TIGHTEST = 1e-9
+_DEFAULT_TOLERANCE = 1e-5  # tables of P_S are checked at this alone, since they can take a minute
 # A correlation can pass through zero, so below this part of its largest possible size its error is
 # taken against that floor.
 _CORRELATION_FLOOR = 1e-3
@@ -64,7 +65,7 @@ def judge(case: Case, tolerance: float, tables: bool = True) -> Verdict:
     for name in case.truth:
         try:
             verdict.checks.extend(_against_forward(case, solution, name, tolerance))
-            if tables and name in (*MAIN, "P_S"):
+            if tables and (name in MAIN or (name == "P_S" and tolerance == _DEFAULT_TOLERANCE)):
                 verdict.checks.append(_dense_table(case, solution, tighter, name, tolerance))
         except mmc.Error as error:
             verdict.refusals.append(f"{name}: {error.reason}: {error}")

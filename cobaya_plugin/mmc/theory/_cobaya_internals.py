@@ -10,7 +10,7 @@ from cobaya.parameterization import expand_info_param
 
 
 def _cobaya_locals(name: str) -> Iterator[Any]:
-    """The values of this local variable in Cobaya's functions on the call stack, innermost first."""
+    """This local variable's values in Cobaya's functions on the call stack, innermost first."""
     frame = inspect.currentframe()
     while frame is not None:
         if frame.f_globals.get("__name__", "").startswith("cobaya.") and name in frame.f_locals:
