@@ -36,7 +36,7 @@ def add_labels(label_of: Callable[[str], str | None]) -> None:
     This edits Cobaya's own copy of the input. A label added any later would be in the run's record
     but not in its input, and Cobaya would refuse to resume.
     """
-    info = next(_cobaya_locals("input_info"), {})
+    info: dict[str, Any] = next(_cobaya_locals("input_info"), {})
     params = info.get("params") or {}
     for name in params:
         if label := label_of(name):
