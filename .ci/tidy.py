@@ -61,7 +61,7 @@ def check(flags: Flags, sources: Sequence[Path]) -> str:
         with tempfile.TemporaryDirectory() as folder:
             whole = Path(folder, "joined.cpp")
             whole.write_text(joined(sources), encoding="utf-8")
-            together = findings(whole, flags)
+            together = findings(whole, (*flags, f"-iquote{sources[0].parent}"))
         if not together:
             return ""
         cause = together.splitlines()[0].partition(" ")[2]

@@ -76,6 +76,7 @@ template <typename Handle, typename Make>
 int create(Handle** handle, const char* name, const Make& make) noexcept {
   return guard_arithmetic([&] {
     required(handle, name) = nullptr;
+    // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): the guard catches it.
     *handle = new Handle{make()};
   });
 }

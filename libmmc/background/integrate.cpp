@@ -203,7 +203,8 @@ class Integration {
       return;
     }
     // Look a little ahead for the obstacle.
-    for (double ahead = 1e-14; ahead < 1e-3; ahead *= 10) {
+    for (int decade = -14; decade < -3; ++decade) {
+      const double ahead = std::pow(10.0, decade);
       for (std::size_t i = 0; i < state_.size(); ++i) {
         next_[i] = state_[i] + ahead * rate_[i];
       }

@@ -135,9 +135,11 @@ def turn(draw: Draw) -> Keys:
     """A bend, 0.03 to 3 e-folds long, in a valley with a mass of 0.3 H to 60 H."""
     width = _EFOLD * draw.log(0.03, 3)
     shift = width * draw.signed(0.03, 1)
+    # It ends at b = 0. Elsewhere, rounding hides b's last oscillations from the forward solver,
+    # which then takes some of R for S.
     return _model(
-        f"{_LIGHT} + m2 * u * (b - t * tanh((a - a0) / d))^2 / 2",
-        [17, shift],
+        f"{_LIGHT} + m2 * u * (b - t * (1 + tanh((a - a0) / d)))^2 / 2",
+        [17, 2 * shift],
         m2=_mass(draw),
         u=_H2 * draw.log(0.3, 60) ** 2,
         t=shift,

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mmc
+from validation.forward.solver import ForwardSolution
 from validation.paths import reference_model
 
 K = np.array([1e-3, 0.002, 0.3])
@@ -54,6 +55,35 @@ def test_coordinates_do_not_matter(name):
         assert_allclose(other.spectrum(spectrum, K), plain.spectrum(spectrum, K), rtol=2e-4)
     for result in ("N_total", "n_s", "n_iso", "ln_bundle_width", "f_NL", "tau_NL"):
         assert other[result] == pytest.approx(plain[result], rel=2e-4), result
+
+
+@pytest.mark.parametrize("floor", [0, 0.002])
+def test_decayed_isocurvature_of_a_heavy_field(floor):
+    """P_S is 1e-75 of P_R. Away from b = 0, the background's last oscillations round to nothing."""
+
+    def bend(floor):
+        valley = f"{floor} + 0.002 * (1 + tanh((a - 14.7) / 0.01))"
+        return {
+            "fields": ["a", "b"],
+            "potential": f"5e-11 * a^2 / 2 + 1e-8 * (b - ({valley}))^2 / 2",
+            "initial": {"phi": [17, floor + 0.004]},
+        }
+
+    k = K[:2]
+    truth, solution = ForwardSolution(bend(0)).spectra(k), mmc.Model(bend(floor)).solve()
+    for name in ("P_S", "cos_delta"):
+        assert_allclose(solution.spectrum(name, k), truth[name], rtol=1e-4)
+
+
+def test_an_uncorrelated_heavy_field_stays_uncorrelated():
+    """Its part of R is far below the tolerance, and must not grow from step to step."""
+    heavy = {
+        "fields": ["a", "b"],
+        "potential": "1e-12 * a^2 / 2 + 1e-7 * b^2 / 2",
+        "initial": {"phi": [17, 2e-4]},
+    }
+    # By N = 40 the field's oscillation, which alone mixes it with R, has fallen by e^-60.
+    assert mmc.Model(heavy).solve().spectrum("cos_delta", 1e10) < 1e-20
 
 
 @pytest.mark.parametrize("factor", [1e-40, 3.7, 1e8])
