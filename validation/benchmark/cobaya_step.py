@@ -86,6 +86,6 @@ def rows() -> list[Row]:
             peer="CAMB's P(k) step, linear lensing",
             theirs=seconds["camb"],
             target=20,
-            note=f"Derives {', '.join(_DERIVED)}; CAMB has tensors and l_max = {_L_MAX}.",
+            note=f"Derives {', '.join(_DERIVED)}; CAMB has tensors and l_max = {_L_MAX}",
         )
     ]

@@ -1,7 +1,6 @@
 """Runs both chains and compares them: python -m validation.planck DATA_FOLDER CHAIN_FOLDER."""
 
 import argparse
-import json
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,11 @@ from cobaya.mpi import is_main_process
 from getdist import loadMCSamples, plots
 
 from validation.benchmark.cobaya_step import step_times
+from validation.markdown import table
+from validation.paths import RESULTS, ROOT
 from validation.planck import inputs
 
-HERE = Path(__file__).resolve().parent
-PLOT = HERE.parents[1] / "docs" / "images" / "planck.png"
+PLOT = ROOT / "docs" / "images" / "planck.png"
 MAKERS = {"attractor": inputs.attractor, "power_law": inputs.power_law}
 COMPARED = ("logA", "n_s", "optical_depth")
 CONVERGED = 0.05  # R - 1
@@ -63,11 +63,24 @@ def draw(samples: dict[str, Any]) -> None:
     plotter.export(str(PLOT), dpi=110)
 
 
-def moments(chain: Any, names: tuple[str, ...]) -> dict[str, list[float]]:
-    """Mean and standard deviation of each parameter."""
-    return {
-        name: [float(f"{chain.mean(name):.5g}"), float(f"{chain.std(name):.2g}")] for name in names
-    }
+def report(samples: dict[str, Any], checks: dict[str, dict[str, float]]) -> tuple[str, float]:
+    """The tutorial's table, and the largest shift between the chains in standard deviations."""
+    ours, theirs = samples.values()
+
+    def moments(chain: Any, name: str) -> str:
+        return f"{chain.mean(name):.5g} ± {chain.std(name):.2g}"
+
+    shifts = {name: (ours.mean(name) - theirs.mean(name)) / theirs.std(name) for name in COMPARED}
+    rows = [
+        [f"`{name}`", moments(ours, name), moments(theirs, name), f"{shift:+.2f}"]
+        for name, shift in shifts.items()
+    ]
+    rows += [[f"`{name}`", moments(ours, name), "", ""] for name in ("N_pivot", "r")]
+    rows.append(["`logT`, 95% lower limit", f"{ours.confidence('logT', 0.05):.1f}", "", ""])
+    for label, key in (("Accepted steps", "accepted_steps"), ("R − 1", "R_minus_1")):
+        rows.append([label, *(f"{check[key]:g}" for check in checks.values()), ""])
+    header = ["", "Attractor", "Power law", "Shift, in standard deviations"]
+    return table(header, rows), max(map(abs, shifts.values()))
 
 
 def main() -> int:
@@ -90,25 +103,24 @@ def main() -> int:
     times = fast_step_ms(args.data)
     if not is_main_process():
         return 0
-    summary: dict[str, Any] = {name: convergence(args.chains / name) for name in MAKERS}
+    checks = {name: convergence(args.chains / name) for name in MAKERS}
     samples = {
         name: loadMCSamples(str(args.chains / name), settings={"ignore_rows": 0.2}, no_cache=True)
         for name in MAKERS
     }
-    ours, theirs = samples.values()
-    summary["attractor"] |= moments(ours, (*COMPARED, "logT", "N_pivot", "r", "V_scale"))
-    summary["attractor"]["logT_95_percent_lower_limit"] = round(ours.confidence("logT", 0.05), 1)
-    summary["power_law"] |= moments(theirs, COMPARED)
-    shifts = {name: (ours.mean(name) - theirs.mean(name)) / theirs.std(name) for name in COMPARED}
-    summary["shift_in_sigma"] = {name: round(shift, 2) for name, shift in shifts.items()}
-    summary["chi2_error_of_tau_as_damping"] = round(error, 2)
-    summary["fast_step_ms"] = times
-    text = json.dumps(summary, indent=2)
+    text, shift = report(samples, checks)
+    ours = times["mmc.theory.Inflation"]
+    text += (
+        f"\nA step in the inflation parameters takes {sum(times.values()):.0f} ms of CPU, of which "
+        f"libmmc takes {ours:.1f} ms, or {ours / sum(times.values()):.0%}."
+    )
+    if not args.exact_tau:
+        text += f" Treating τ as damping changes χ² by up to {error:.2f}, at τ's 2σ limits."
     print(text)
-    (HERE / "summary.json").write_text(text + "\n")
+    (RESULTS / "planck.md").write_text(text + "\n", encoding="utf-8")
     draw(samples)
-    converged = all(summary[name]["R_minus_1"] < CONVERGED for name in MAKERS)
-    return 0 if converged and max(map(abs, shifts.values())) < AGREEMENT else 1
+    converged = all(check["R_minus_1"] < CONVERGED for check in checks.values())
+    return 0 if converged and shift < AGREEMENT else 1
 
 
 if __name__ == "__main__":
