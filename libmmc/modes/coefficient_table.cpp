@@ -14,6 +14,8 @@ constexpr double kLongestSegment = 2.6;  // e-folds; x then still fits a polynom
 constexpr double kMostStepsPerSegment = 20;
 // Of the tolerance. Gauss quadrature feels a polynomial's error far less than in proportion.
 constexpr double kSegmentError = 1e-2;
+// Below this tolerance, shorter segments would only chase the background's rounding.
+constexpr double kTightestFit = 1e-8;
 constexpr double kMostBytes = 1.5e9;
 
 Vector axes_at(const Segment& segment, const Batch& row) {
@@ -80,7 +82,7 @@ void CoefficientTable::extend(Budget& budget) {
   }
   Segment segment;
   segment.late = segments_.empty() ? end_.efolds : segments_.back().early;
-  const double allowed = kSegmentError * std::min(setup_.precision.tolerance, 1e-4);
+  const double allowed = kSegmentError * std::clamp(setup_.precision.tolerance, kTightestFit, 1e-4);
   while (true) {
     budget.spend(3000 + 500 * coupling_cost_);
     segment.early = propose_early(segment.late);

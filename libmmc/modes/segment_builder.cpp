@@ -12,6 +12,8 @@ namespace {
 // Gravity adds phi' force^T + force phi'^T to the Hessian.
 constexpr std::size_t kGravityRank = 2;
 constexpr int kMaxTransportIterations = 40;
+// The relative rounding error of E where formulas are steep. No shorter segment would cure it.
+constexpr double kCouplingNoise = 3e-12;
 
 Coupling choose_layout(const Setup& setup) {
   const std::size_t n = setup.fields();
@@ -132,7 +134,8 @@ double SegmentBuilder::build(Segment& segment, const Vector& late_axes) {
   segment.scalar_frequency = std::sqrt(size.norm);
   segment.tensor_frequency = std::sqrt(largest_magnitude(expansion));
   // An error in a large E only shifts a fast phase.
-  return length * (size.error / (1 + 0.3 * segment.scalar_frequency) + tail(expansion)) +
+  const double error = std::max(size.error - kCouplingNoise * size.norm, 0.0);
+  return length * (error / (1 + 0.3 * segment.scalar_frequency) + tail(expansion)) +
          tail(segment.data[Segment::kReach]);
 }
 

@@ -9,7 +9,7 @@ namespace mmc {
 namespace {
 
 // A correlation coefficient's absolute error, as a share of the tolerance.
-constexpr double kCorrelationShare = 0.1;
+constexpr double kCorrelationShare = 0.01;
 // Isocurvature is promised ten tolerances, but a small correlation needs some of that margin.
 constexpr double kIsocurvatureSlack = 5;
 constexpr double kDecayed = 1e-10;

@@ -12,6 +12,10 @@ namespace {
 
 // Of the tolerance. The finer of two rungs is usually a hundred times nearer the truth than this.
 constexpr double kAgreement = 2;
+// A rung tighter than this may be no nearer the truth than the one before, so they must agree
+// better.
+constexpr double kNearRounding = 5e-10;
+constexpr double kRoundingMargin = 0.25;
 // Derivatives ask for tighter modes, so that a change of rung leaves no step in the spectrum.
 constexpr double kLeastShare = 1e-2;
 // Decayed isocurvature that changes by this much is noise, and no rung will resolve it.
@@ -46,14 +50,16 @@ class ModeSource::CheckingSolver {
     const double promised = model_tolerance() * (is_adiabatic(block_) ? 1 : 10);
     const double wanted = promised * std::max(tolerance_ / model_tolerance(), kLeastShare);
     std::optional<Samples> coarse;
+    double margin = 1;
     for (CheckingSolver* rung = finer(); rung != nullptr; rung = rung->finer()) {
       const std::optional<SolvedMode> fine = rung->attempt(wavenumber, source_.table_.end().efolds);
       if (!fine) {
         break;
       }
       coarse = std::exchange(mode, *fine).samples;
+      margin = rung->model_tolerance() < kNearRounding ? kRoundingMargin : 1;
       if (std::ranges::equal(*coarse, mode.samples, [&](const Sample& a, const Sample& b) {
-            return excess(a, b, wanted) <= 1;
+            return excess(a, b, wanted * margin) <= 1;
           })) {
         return mode.samples;
       }
@@ -61,7 +67,7 @@ class ModeSource::CheckingSolver {
         break;
       }
     }
-    return settle(coarse, mode, promised, wavenumber);
+    return settle(coarse, mode, promised * margin, wavenumber);
   }
 
  private:

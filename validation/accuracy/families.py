@@ -138,12 +138,12 @@ def turn(draw: Draw) -> Keys:
     # It ends at b = 0. Elsewhere, rounding hides b's last oscillations from the forward solver,
     # which then takes some of R for S.
     return _model(
-        f"{_LIGHT} + m2 * u * (b - t * erfc((a0 - a) / d))^2 / 2",
-        [17, 2 * shift],
+        f"{_LIGHT} + m2 * u * (b - t * erfc((a - a0) / d))^2 / 2",
+        [-17, 2 * shift],
         m2=_mass(draw),
         u=_H2 * draw.log(0.3, 60) ** 2,
         t=shift,
-        a0=_place(draw),
+        a0=-_place(draw),
         d=width,
     )
 

@@ -62,11 +62,11 @@ def test_decayed_isocurvature_of_a_heavy_field(floor):
     """P_S is 1e-75 of P_R. Away from b = 0, the background's last oscillations round to nothing."""
 
     def bend(floor):
-        valley = f"{floor} + 0.002 * erfc((14.7 - a) / 0.01)"
+        valley = f"{floor} + 0.002 * erfc((a + 14.7) / 0.01)"
         return {
             "fields": ["a", "b"],
             "potential": f"5e-11 * a^2 / 2 + 1e-8 * (b - ({valley}))^2 / 2",
-            "initial": {"phi": [17, floor + 0.004]},
+            "initial": {"phi": [-17, floor + 0.004]},
         }
 
     k = K[:2]
