@@ -10,8 +10,6 @@ namespace {
 
 // A correlation coefficient's absolute error, as a share of the tolerance.
 constexpr double kCorrelationShare = 0.01;
-// Isocurvature is promised ten tolerances, but a small correlation needs some of that margin.
-constexpr double kIsocurvatureSlack = 5;
 constexpr double kDecayed = 1e-10;
 
 // Re <f g*> / sqrt(<|f|^2> <|g|^2>), or 0 if either vanishes.
@@ -38,8 +36,7 @@ double combined_power(const Amplitudes& amplitudes, std::initializer_list<double
 }  // namespace
 
 ModeOptions mode_options(Block block, double tolerance) {
-  return {block == Block::kTensor ? Sector::kTensor : Sector::kScalar,
-          tolerance * (is_adiabatic(block) ? 1 : kIsocurvatureSlack),
+  return {block == Block::kTensor ? Sector::kTensor : Sector::kScalar, tolerance,
           block == Block::kCurvature || block == Block::kCdm};
 }
 

@@ -13,6 +13,7 @@ namespace {
 constexpr double kModeShare = 1e-3;
 constexpr double kSlopeTailShare = 1e-2;
 constexpr double kNoiseShare = 2e-4;
+constexpr double kTightestSlopes = 2e-8;  // the modes' own rounding allows no tighter fit
 constexpr double kWidestWindow = 3;
 constexpr double kNarrowestWindow = 1e-5;
 
@@ -52,7 +53,7 @@ Slopes pivot_slopes(Spectra& spectra, Spectrum spectrum, Budget& budget) {
     return stencil_slopes(spectra, spectrum, *setup.pivot.dlnk, budget);
   }
   const double pivot = std::log(setup.pivot.k);
-  const double tolerance = std::max(setup.precision.tolerance, 1e-7);
+  const double tolerance = std::max(setup.precision.tolerance, kTightestSlopes);
   const double allowed = kSlopeTailShare * tolerance * (is_adiabatic(spectrum.block) ? 1 : 10);
   for (double width = kWidestWindow; width > kNarrowestWindow;) {
     std::vector<double> ln_k;

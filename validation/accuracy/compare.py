@@ -24,6 +24,8 @@ _DEFAULT_TOLERANCE = 1e-5  # tables of P_S are checked at this alone, since they
 # taken against that floor.
 _CORRELATION_FLOOR = 1e-3
 _CORRELATES = {"P_RS": "P_S", "P_cross": "P_S", "P_R_cdm": "P_cdm"}
+_LEAKY = (*_CORRELATES, "P_S", "P_nad", "P_ent", "P_cdm")
+_NOISY = 1e-3  # a relative difference between the efforts that their steps cannot explain
 
 
 @dataclass(frozen=True)
@@ -92,12 +94,28 @@ def _scale(case: Case, name: str) -> Array:
     return size
 
 
+def _leak(case: Case, name: str) -> Array:
+    """The forward solver's error from rounding, which mixes some of R into isocurvature.
+
+    Its two efforts can round alike by chance, so the worst leak that any k shows counts at all k.
+    """
+    power = 1 if name in _CORRELATES else 0.5  # that makes the value linear in S
+    truth, rougher = (np.abs(results[name]) ** power for results in (case.truth, case.rougher))
+    curvature, change = np.power(case.truth["P_R"], power), np.abs(truth - rougher)
+    leak = curvature * np.max(change / curvature, where=change > _NOISY * truth, initial=0)
+    error: Array = (truth + leak) ** (1 / power) - truth ** (1 / power)
+    return error
+
+
 def _resolved(case: Case, name: str, tolerance: float) -> NDArray[np.bool_]:
     """Where the forward solver's two efforts agree."""
     change = np.abs(np.subtract(case.truth[name], case.rougher[name]))
+    if name in _LEAKY:
+        change += _leak(case, name)
     agree: NDArray[np.bool_] = change < _RESOLVED * _allowance(name, tolerance) * _scale(case, name)
-    # Where S is only R's rounding, both efforts give cos_delta = 1.
-    return agree & _resolved(case, "P_S", tolerance) if name == "cos_delta" else agree
+    if name == "cos_delta":
+        agree &= _resolved(case, "P_S", tolerance) & _resolved(case, "P_RS", tolerance)
+    return agree
 
 
 def _against_forward(
