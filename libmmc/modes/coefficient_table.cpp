@@ -107,6 +107,7 @@ void CoefficientTable::extend(Budget& budget) {
     }
     next_length_ = length / 2;
   }
+  segment.turned += segments_.empty() ? 0 : segments_.back().turned;
   segments_.push_back(std::move(segment));
   if (segments_.size() > 1) {
     std::atomic_ref(segments_[segments_.size() - 2].earlier).store(&segments_.back());

@@ -35,6 +35,7 @@ struct Segment {
 
   // y / m then y' / m at `early`, for Q = phi': the exact solution with k = 0.
   Vector adiabatic;
+  double turned = 0;        // the angle through which the trajectory turns from `early` to the end
   double ln_weight = 0;     // ln m at `early`
   std::vector<Batch> axes;  // the transported frame; empty if the metric is flat
 
