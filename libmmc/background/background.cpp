@@ -125,7 +125,7 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
 Background refine_background(const Setup& setup, const Background& background, Budget& budget) {
   Accuracy accuracy = background.accuracy;
   accuracy.tolerance = std::max(accuracy.tolerance / kRefinement, kTightestStep);
-  accuracy.resolve = std::max(accuracy.resolve, Accuracy::Resolve::kTransverse);
+  accuracy.resolve = Accuracy::Resolve::kEachField;
   const Course course{0, starting_state(setup), std::nullopt};
   return {integrate(setup, course, accuracy, budget), background.trajectory, accuracy};
 }

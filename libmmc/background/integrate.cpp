@@ -160,6 +160,7 @@ class Integration {
     if (length_ < 100 * kShortestWatchedStep && jumps()) {
       kinks_.push_back(time_);
     }
+    control_.accept(length_);
     time_ += length_;
     std::swap(state_, next_);
     std::swap(rate_, next_rate_);

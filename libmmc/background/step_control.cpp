@@ -9,6 +9,9 @@
 namespace mmc {
 namespace {
 
+// A field at a turning point has no motion to be relative to, so its recent motion counts a little.
+constexpr double kRecentShare = 0.1;
+
 // A bound on sum_J |V_IJ| weights_J for each I, at the first node.
 std::vector<double> row_sums(const PotentialBatch& potential, const std::vector<double>& weights) {
   const std::size_t n = weights.size();
@@ -41,6 +44,7 @@ StepControl::StepControl(Dynamics& dynamics, Accuracy accuracy)
       accuracy_(accuracy),
       scale_(dynamics.fields(), 1.0),
       motion_(dynamics.fields()),
+      recent_(dynamics.fields()),
       noise_(dynamics.fields()) {}
 
 double StepControl::floor(const Energy& energy) const {
@@ -78,11 +82,23 @@ double StepControl::ratio(const State& state, const State& next, const State& er
   double total = 0;
   for (std::size_t i = 0; i < n; ++i) {
     const double missed = scale_[i] * (std::abs(error[i]) * energy.hubble + std::abs(error[n + i]));
-    const double allowed = accuracy_.tolerance * (motion_[i] + least) + noise_[i] * noise_time;
+    const double allowed = accuracy_.tolerance * (motion_[i] + kRecentShare * recent_[i] + least) +
+                           noise_[i] * noise_time;
     worst = std::max(worst, missed / allowed);
     total += missed;
   }
   return std::isfinite(total) ? worst : std::numeric_limits<double>::infinity();
+}
+
+void StepControl::accept(double length) {
+  if (accuracy_.resolve == Accuracy::Resolve::kSpeed) {
+    return;
+  }
+  // Hubble friction slows no field faster than this.
+  const double decay = std::exp(-3 * length);
+  for (std::size_t i = 0; i < motion_.size(); ++i) {
+    recent_[i] = std::max(motion_[i], decay * recent_[i]);
+  }
 }
 
 double StepControl::survey(const State& state) {

@@ -30,6 +30,9 @@ class StepControl {
   [[nodiscard]] double ratio(const State& state, const State& next, const State& error,
                              const Energy& energy, double length);
 
+  // Takes note that the step last judged was kept.
+  void accept(double length);
+
   // Looks at V_IJ, to learn the rounding noise in the force, which no step size can cure. Returns a
   // bound on the heaviest mass, in units of H.
   double survey(const State& state);
@@ -41,6 +44,7 @@ class StepControl {
   Accuracy accuracy_;
   std::vector<double> scale_;   // sqrt(G_II)
   std::vector<double> motion_;  // the size of sqrt(G_II) dphi/dt over the step
+  std::vector<double> recent_;  // its largest value lately
   std::vector<double> noise_;   // the rounding error of phi''
   double mass_ = 0;
   std::vector<Batch> lanes_;

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cmath>
 
+#include "libmmc/modes/amplification.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
@@ -107,7 +108,7 @@ void CoefficientTable::extend(Budget& budget) {
     }
     next_length_ = length / 2;
   }
-  segment.turned += segments_.empty() ? 0 : segments_.back().turned;
+  record_motion(builder_.velocity(), segments_.empty() ? nullptr : &segments_.back(), segment);
   segments_.push_back(std::move(segment));
   if (segments_.size() > 1) {
     std::atomic_ref(segments_[segments_.size() - 2].earlier).store(&segments_.back());

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numbers>
 
+#include "libmmc/modes/amplification.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
@@ -18,23 +19,6 @@ constexpr double kRetryFactor = 1.5;
 constexpr double kMostPlainLnGain = 2.3;
 // Before the handover to one k. Any earlier, k / a outweighs the terms that cancel.
 constexpr double kWatchedEfolds = 8;
-
-// The squared gain at which the background's step error, 1e-3 of the tolerance, begins to show.
-constexpr double kMostTransverseGain = 30;
-
-// Whether the fields across the trajectory give more of an output than its turns can explain. An
-// instability has then amplified them, along with a motion too small for the background to resolve.
-bool is_amplified_across(std::span<const double> envelope, const Segment& segment,
-                         double tolerance) {
-  const std::size_t n = envelope.size() / 4;
-  const std::span<const double> velocity = std::span(segment.adiabatic).first(n);
-  const double real = dot(envelope.first(n), velocity);
-  const double imaginary = dot(envelope.subspan(n, n), velocity);
-  const double whole = dot(envelope.first(2 * n), envelope.first(2 * n)) * dot(velocity, velocity);
-  const double across = 1 - (real * real + imaginary * imaginary) / whole;
-  return across > tolerance &&
-         across * std::sqrt(across) > kMostTransverseGain * segment.turned * segment.turned;
-}
 
 // The adiabatic series gains a factor of about order / 2x with each order.
 double first_depth(double tolerance) { return std::max(8.0, -1.05 * std::log(tolerance)); }
@@ -121,8 +105,9 @@ const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wave
                          std::log(amplitudes_.product(0, 0) * x * x * x) / 2;
   amplitudes_.delicate =
       (x < 1 && !(std::abs(ln_gain) < kMostPlainLnGain)) ||
-      is_amplified_across(amplitudes_.envelope(0), *instant_.segment, options_.tolerance) ||
-      shared.has_drifted(std::max(amplitudes_.time, handover.time - kWatchedEfolds), budget_);
+      is_amplified(amplitudes_.envelope(0).first(2 * solutions_.fields), *instant_.segment,
+                   options_.tolerance) ||
+      shared.is_delicate(std::max(amplitudes_.time, handover.time - kWatchedEfolds), budget_);
   return amplitudes_;
 }
 

@@ -35,8 +35,12 @@ struct Segment {
 
   // y / m then y' / m at `early`, for Q = phi': the exact solution with k = 0.
   Vector adiabatic;
-  double turned = 0;        // the angle through which the trajectory turns from `early` to the end
-  double ln_weight = 0;     // ln m at `early`
+  double ln_weight = 0;  // ln m at `early`
+  // From `early` to the end of the table: the angle that the trajectory turns through, and each
+  // axis's largest share of the speed.
+  double turned = 0;
+  Vector swept;
+
   std::vector<Batch> axes;  // the transported frame; empty if the metric is flat
 
   // Set once the table has gone further back. Only std::atomic_ref may touch it.

@@ -69,23 +69,6 @@ Vector lane(std::span<const Batch> batches, std::size_t node) {
   return values;
 }
 
-// The angle through which a vector turns from the first node to the last.
-double turning_angle(std::span<const Batch> vector) {
-  Batch squares{};
-  for (const Batch& component : vector) {
-    squares = squares + component * component;
-  }
-  const Batch inverse = each(squares, [](double square) { return 1 / std::sqrt(square); });
-  Batch chords{};
-  for (const Batch& component : vector) {
-    const Batch direction = component * inverse;
-    for (std::size_t j = 1; j < kNodes; ++j) {
-      chords[j] += (direction[j] - direction[j - 1]) * (direction[j] - direction[j - 1]);
-    }
-  }
-  return dot(filled(1), each(chords, [](double square) { return std::sqrt(square); }));
-}
-
 // a b, or a^T b, for n by n matrices at the nodes.
 std::vector<Batch> product(std::size_t n, const std::vector<Batch>& a, const std::vector<Batch>& b,
                            bool transpose_a = false) {
@@ -145,7 +128,6 @@ double SegmentBuilder::build(Segment& segment, const Vector& late_axes) {
     fill_low_rank(moments.potential, segment);
   }
   fill_adiabatic(segment);
-  segment.turned = fields_ > 1 ? turning_angle(velocity_) : 0;
 
   const Size size = coupling_size(layout_, std::span(segment.data).subspan(Segment::kCoupling));
   segment.growth = std::max(0.1, largest_magnitude(1 - moments.epsilon));

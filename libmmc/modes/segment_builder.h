@@ -17,6 +17,8 @@ class SegmentBuilder {
   double build(Segment& segment, const Vector& late_axes);
 
   [[nodiscard]] const Coupling& layout() const { return layout_; }
+  // phi' in the frame, at the nodes of the latest segment.
+  [[nodiscard]] std::span<const Batch> velocity() const { return velocity_; }
   [[nodiscard]] Sampler& sampler() { return sampler_; }
 
  private:

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "libmmc/modes/amplification.h"
 #include "libmmc/spectral/batch_math.h"
 
 namespace mmc {
@@ -82,9 +83,9 @@ Superhorizon::Handover Superhorizon::evaluate(double ln_k, double earliest, doub
   }
 }
 
-bool Superhorizon::has_drifted(double since, Budget& budget) {
+bool Superhorizon::is_delicate(double since, Budget& budget) {
   return constraints_.front() == Constraint::kCurvature &&
-         checkpoint(-std::numeric_limits<double>::infinity(), since, 0, budget).drifted;
+         checkpoint(-std::numeric_limits<double>::infinity(), since, 0, budget).delicate;
 }
 
 // The earliest checkpoint with at least this aH and time, or the one `back` places later.
@@ -120,7 +121,8 @@ void Superhorizon::extend(Propagator& propagator, Budget& budget) {
   while (next.time > goal) {
     const Segment& segment = table_.segment(next.time, true, budget);
     propagator.advance(next.series, next.ln_horizon, segment.late, segment.early);
-    next.drifted = constrain(next.series, segment) || next.drifted;
+    next.delicate = constrain(next.series, segment) || next.delicate ||
+                    is_amplified(next.series.state(0), segment, options_.tolerance);
     const double least =
         segment.ln_horizon - std::log(largest_magnitude(segment.data[Segment::kReach]));
     if (least < next.ln_horizon) {

@@ -40,16 +40,15 @@ class Superhorizon {
   Handover evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
                     Solutions& solutions);
 
-  // Whether R has strayed from its constraint since this time, as it does where errors are
-  // amplified.
-  bool has_drifted(double since, Budget& budget);
+  // Whether errors in R have been amplified since this time.
+  bool is_delicate(double since, Budget& budget);
 
  private:
   struct Checkpoint {
     double time = 0;
     double ln_horizon = 0;  // the series is in k^2 / exp(2 ln_horizon): the least aH since `time`
     Solutions series;
-    bool drifted = false;
+    bool delicate = false;
   };
 
   const Checkpoint& checkpoint(double ln_horizon, double earliest, std::size_t back,

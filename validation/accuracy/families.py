@@ -131,6 +131,23 @@ def fast_start(draw: Draw) -> Keys:
 
 
 @_family
+def hidden_instability(draw: Draw) -> Keys:
+    """A field so near zero that it never moves the background, but whose instability shapes P_R."""
+    depth = draw.uniform(2000, 6000)
+    # It grows by about this factor, and adds to P_R in proportion to its start times the square.
+    growth = math.exp(0.32 * math.sqrt(depth) - 4)
+    return _model(
+        f"{_LIGHT} + m2 * (u - g * exp(-((a - a0) / 0.1)^2)) * b^2 / 2 + m2 * (b^4 + v * c^2 / 2)",
+        [17, draw.log(0.01, 30) / growth**2, draw.uniform(0, 4)],
+        m2=_mass(draw),
+        u=draw.log(1, 60),
+        g=depth,
+        a0=_place(draw),
+        v=draw.log(0.5, 10),
+    )
+
+
+@_family
 def turn(draw: Draw) -> Keys:
     """A bend, 0.03 to 3 e-folds long, in a valley with a mass of 0.3 H to 60 H."""
     width = _EFOLD * draw.log(0.03, 3)

@@ -95,6 +95,19 @@ def test_a_heavy_fields_oscillation_dies_away(example, attractor, offset):
     assert_allclose(solution.spectrum("P_R", K), attractor, rtol=1e-5)
 
 
+@pytest.mark.parametrize(("mass", "start"), [(2, 1e-17), (60, 3e-12), (400, 0.03)])
+def test_an_instability_of_a_motion_far_below_the_tolerance(mass, start):
+    """The background would be the same without it, but P_R rises several times."""
+    model = {
+        "fields": ["a", "b"],
+        "potential": "m2 * (a^2 / 2 + (u - 6000 * exp(-((a - 14.3) / 0.1)^2)) * b^2 / 2 + b^4)",
+        "parameters": {"m2": 4.5e-11, "u": mass},
+        "initial": {"phi": [17, start]},
+    }
+    truth = ForwardSolution(model).spectra(K)["P_R"]
+    assert_allclose(mmc.Model(model).solve().spectrum("P_R", K), truth, rtol=1e-5)
+
+
 @pytest.mark.parametrize(
     ("changes", "reason", "words"),
     [
