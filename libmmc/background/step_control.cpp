@@ -11,6 +11,7 @@ namespace {
 
 // A field at a turning point has no motion to be relative to, so its recent motion counts a little.
 constexpr double kRecentShare = 0.1;
+constexpr double kRounding = 4 * std::numeric_limits<double>::epsilon();
 
 // A bound on sum_J |V_IJ| weights_J for each I, at the first node.
 std::vector<double> row_sums(const PotentialBatch& potential, const std::vector<double>& weights) {
@@ -105,6 +106,10 @@ double StepControl::survey(const State& state) {
   const std::size_t n = dynamics_.fields();
   lanes_.resize(2 * n);
   std::ranges::transform(state, lanes_.begin(), filled);
+  // A metric's forces have rounding too. The other lanes feel it, by moving the fields that much.
+  for (std::size_t i = 0; dynamics_.metric() != nullptr && i < n; ++i) {
+    lanes_[i][1 + i % (kNodes - 1)] *= 1 + kRounding;
+  }
   dynamics_.rates(lanes_, moments_);
   const double inverse_squared = moments_.inverse_hubble[0] * moments_.inverse_hubble[0];
 
@@ -112,13 +117,15 @@ double StepControl::survey(const State& state) {
   std::vector<double> rounding(n);
   for (std::size_t i = 0; i < n; ++i) {
     units[i] = 1 / scale_[i];
-    rounding[i] = 4 * std::numeric_limits<double>::epsilon() * std::abs(state[i]);
+    rounding[i] = kRounding * std::abs(state[i]);
   }
   const std::vector<double> stiffness = row_sums(moments_.potential, units);
   const std::vector<double> force_noise = row_sums(moments_.potential, rounding);
   double mass_squared = 0;
   for (std::size_t i = 0; i < n; ++i) {
-    const double noise = force_noise[i] * units[i] * inverse_squared;
+    const Batch& force = moments_.rate[n + i];
+    const double felt = largest_magnitude(force - force[0]) * moments_.inverse_hubble[0];
+    const double noise = force_noise[i] * units[i] * inverse_squared + felt * scale_[i];
     noise_[i] = std::isfinite(noise) ? noise : 0;
     mass_squared = std::max(mass_squared, stiffness[i] * units[i] * inverse_squared);
   }
