@@ -67,7 +67,7 @@ Accuracy first_accuracy(const Setup& setup, Purpose purpose) {
   const double tolerance = std::min(setup.precision.tolerance, 1e-4);
   const bool adiabatic = purpose == Purpose::kAdiabatic;
   return {std::max(tolerance * (adiabatic ? 1e-3 : 1e-5), kTightestStep),
-          adiabatic ? Accuracy::Resolve::kSpeed : Accuracy::Resolve::kTransverse};
+          adiabatic ? Accuracy::Resolve::kSpeed : Accuracy::Resolve::kEachField};
 }
 
 }  // namespace

@@ -48,21 +48,6 @@ StepControl::StepControl(Dynamics& dynamics, Accuracy accuracy)
       recent_(dynamics.fields()),
       noise_(dynamics.fields()) {}
 
-double StepControl::floor(const Energy& energy) const {
-  if (accuracy_.resolve == Accuracy::Resolve::kSpeed) {
-    return std::sqrt(2 * energy.epsilon) * energy.hubble;
-  }
-  double first = 0;
-  double second = 0;
-  if (accuracy_.resolve == Accuracy::Resolve::kTransverse) {
-    for (const double motion : motion_) {
-      second = std::max(second, std::min(first, motion));
-      first = std::max(first, motion);
-    }
-  }
-  return second;
-}
-
 double StepControl::ratio(const State& state, const State& next, const State& error,
                           const Energy& energy, double length) {
   if (!std::isfinite(energy.hubble) || !std::isfinite(energy.epsilon)) {
@@ -76,8 +61,9 @@ double StepControl::ratio(const State& state, const State& next, const State& er
   for (std::size_t i = 0; i < n; ++i) {
     motion_[i] = scale_[i] * (std::abs(state[n + i]) + std::abs(next[n + i])) / 2;
   }
-  // Motion that has decayed this far would soon underflow, and cannot matter.
-  const double least = floor(energy) + 1e-140 * energy.hubble;
+  const bool each = accuracy_.resolve == Accuracy::Resolve::kEachField;
+  // Motion that has decayed to 1e-140 would soon underflow, and cannot matter.
+  const double least = ((each ? 0 : std::sqrt(2 * energy.epsilon)) + 1e-140) * energy.hubble;
   const double noise_time = energy.hubble * std::min(length, 4 / mass_);
   double worst = 0;
   double total = 0;

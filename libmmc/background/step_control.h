@@ -11,8 +11,7 @@ namespace mmc {
 struct Accuracy {
   // The smallest motion that is followed to the tolerance.
   enum class Resolve : std::uint8_t {
-    kSpeed,       // that of the trajectory as a whole
-    kTransverse,  // that of the second fastest field, which sets the turn rate
+    kSpeed,  // that of the trajectory as a whole
     kEachField,
   };
   double tolerance = 0;  // for one step, relative to that motion
@@ -38,8 +37,6 @@ class StepControl {
   double survey(const State& state);
 
  private:
-  [[nodiscard]] double floor(const Energy& energy) const;
-
   Dynamics& dynamics_;
   Accuracy accuracy_;
   std::vector<double> scale_;   // sqrt(G_II)

@@ -17,7 +17,8 @@ HWY_BEFORE_NAMESPACE();
 namespace mmc::HWY_NAMESPACE {
 
 constexpr int kMaxPicardIterations = 60;
-constexpr double kMostHeavyError = 1e-3;
+// Each field's error relative to its own size, over the tolerance. An instability may amplify it.
+constexpr double kOwnErrorAllowance = 100;
 
 // A step's error is under this times the square of what its polynomial misses of length^2 z''. The
 // factor is fitted to steps of 0.3 to 2.6 e-folds and 4 to 20 radians across the horizon.
@@ -155,7 +156,8 @@ Collocation collocate_kernel(const Oscillator& equation, const CommonPart& commo
     // The next change will be smaller by about the same factor as this one was.
     const double change = largest(changes);
     const double factor = result.iterations > 1 ? std::min(1.0, 10 * change / last_change) : 1;
-    if (change * factor <= tolerance * largest_value && heavy_error <= kMostHeavyError) {
+    if (change * factor <= tolerance * largest_value &&
+        heavy_error <= kOwnErrorAllowance * tolerance) {
       break;
     }
     if (result.iterations == kMaxPicardIterations) {
