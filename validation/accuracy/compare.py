@@ -19,7 +19,8 @@ _OTHER_FACTOR = 10
 _RESOLVED = 0.03
 _DENSE_POINTS = 150
 _TIGHTEST = 1e-9
-_DEFAULT_TOLERANCE = 1e-5  # tables of P_S are checked at this alone, since they can take a minute
+# Dense tables cost most of the time, so they are checked at some tolerances only.
+_TABULATED = {1e-3: MAIN, 1e-5: (*MAIN, "P_S"), 1e-7: MAIN}
 # A correlation can pass through zero, so below this part of its largest possible size its error is
 # taken against that floor.
 _CORRELATION_FLOOR = 1e-3
@@ -63,11 +64,12 @@ def judge(case: Case, tolerance: float, tables: bool = True) -> Verdict:
     except mmc.Error as error:
         verdict.refusals.append(f"solve: {error.reason}: {error}")
         return verdict
-    tighter = _tighter(case, tolerance) if tables else None
+    tabulated = _TABULATED.get(tolerance, ()) if tables else ()
+    tighter = _tighter(case, tolerance) if tabulated else None
     for name in case.truth:
         try:
             verdict.checks.extend(_against_forward(case, solution, name, tolerance))
-            if tables and (name in MAIN or (name == "P_S" and tolerance == _DEFAULT_TOLERANCE)):
+            if name in tabulated:
                 verdict.checks.append(_dense_table(case, solution, tighter, name, tolerance))
         except mmc.Error as error:
             verdict.refusals.append(f"{name}: {error.reason}: {error}")
