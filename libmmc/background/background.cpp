@@ -124,7 +124,10 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
 
 Background refine_background(const Setup& setup, const Background& background, Budget& budget) {
   Accuracy accuracy = background.accuracy;
-  accuracy.tolerance = std::max(accuracy.tolerance / kRefinement, kTightestStep);
+  // At the limit, other steps at least round differently; the same ones would agree for nothing.
+  accuracy.tolerance = accuracy.tolerance > kTightestStep
+                           ? std::max(accuracy.tolerance / kRefinement, kTightestStep)
+                           : 2 * kTightestStep;
   accuracy.resolve = Accuracy::Resolve::kEachField;
   const Course course{0, starting_state(setup), std::nullopt};
   return {integrate(setup, course, accuracy, budget), background.trajectory, accuracy};

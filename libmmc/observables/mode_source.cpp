@@ -16,6 +16,8 @@ constexpr double kAgreement = 2;
 // better.
 constexpr double kNearRounding = 5e-10;
 constexpr double kRoundingMargin = 0.25;
+// Decayed isocurvature is often noise, which must not pass by chance; it can still give a bound.
+constexpr double kDecayedMargin = 0.05;
 // Derivatives ask for tighter modes, so that a change of rung leaves no step in the spectrum.
 constexpr double kLeastShare = 1e-2;
 // Decayed isocurvature that changes by this much is noise, and no rung will resolve it.
@@ -58,6 +60,7 @@ class ModeSource::CheckingSolver {
       }
       coarse = std::exchange(mode, *fine).samples;
       margin = rung->model_tolerance() < kNearRounding ? kRoundingMargin : 1;
+      margin = mode.decayed ? kDecayedMargin : margin;
       if (std::ranges::equal(*coarse, mode.samples, [&](const Sample& a, const Sample& b) {
             return excess(a, b, wanted * margin) <= 1;
           })) {

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import re
+import resource
 from pathlib import Path
 
 import numpy as np
@@ -222,3 +223,29 @@ def test_models(capsys):
     assert main(["models"]) == 0
     text = capsys.readouterr().out
     assert all(f"{name}: " in text and entry["formula"] in text for name, entry in listed.items())
+
+
+def laughs(depth):
+    levels = [f"l{i + 1}: &l{i + 1} [{', '.join([f'*l{i}'] * 10)}]" for i in range(depth)]
+    return "\n".join(["l0: &l0 [1]", *levels])
+
+
+OVERSIZED = {
+    "fields": "fields: 1000000000\npotential: quadratic",
+    "nesting": f"fields: 1\npotential: {'(' * 100_000}phi{')' * 100_000}",
+    "formula": f"fields: 1\npotential: {'phi + ' * 1_000_000}phi",
+    "aliases": laughs(12),
+    "lists": "[" * 1_000_000,
+    "points": "fields: 1\npotential: phi^2\ninitial: {phi: 17}\noutput: {points: 1000000000000}",
+}
+
+
+@pytest.mark.parametrize("name", OVERSIZED)
+def test_an_oversized_model_is_refused_within_caps_on_memory_and_time(mmc_command, tmp_path, name):
+    def caps():
+        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+
+    (tmp_path / "big.yaml").write_text(OVERSIZED[name])
+    done = mmc_command("run", "big.yaml", status=2, preexec_fn=caps)
+    assert done.stderr.startswith("mmc: invalid")
