@@ -15,8 +15,6 @@ namespace {
 constexpr double kComfortableDepth = 100;
 // Where the adiabatic series has failed, it is tried again this much deeper.
 constexpr double kRetryFactor = 1.5;
-// Steps keep their errors a hundred times below the tolerance, so a factor of ten is harmless.
-constexpr double kMostPlainLnGain = 2.3;
 // Before the handover to one k. Any earlier, k / a outweighs the terms that cancel.
 constexpr double kWatchedEfolds = 8;
 
@@ -107,7 +105,8 @@ const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wave
       (x < 1 && !(std::abs(ln_gain) < kMostPlainLnGain)) ||
       is_amplified(amplitudes_.envelope(0).first(2 * solutions_.fields), *instant_.segment,
                    options_.tolerance) ||
-      shared.is_delicate(std::max(amplitudes_.time, handover.time - kWatchedEfolds), budget_);
+      shared.is_delicate(handover, std::max(amplitudes_.time, handover.time - kWatchedEfolds),
+                         budget_);
   return amplitudes_;
 }
 

@@ -13,7 +13,8 @@ namespace {
 constexpr std::size_t kOrders = 3;
 // The term after k^4 is about x^2 / 30 of it, so this share of the tolerance is generous.
 constexpr double kTruncationShare = 2e-2;
-constexpr double kCheckpointSpacing = 1;  // e-folds, at least
+constexpr double kCorrelatedShare = 1e-3;  // for several outputs, whose correlation may be small
+constexpr double kCheckpointSpacing = 1;   // e-folds, at least
 constexpr double kDriftShare = 0.1;
 constexpr double kMostStoredBytes = 3e9;
 
@@ -72,7 +73,8 @@ Superhorizon::Superhorizon(CoefficientTable& table, const Outputs& outputs, Mode
 
 Superhorizon::Handover Superhorizon::evaluate(double ln_k, double earliest, double tolerance,
                                               Budget& budget, Solutions& solutions) {
-  const double allowed = kTruncationShare * tolerance;
+  const double allowed =
+      (constraints_.size() > 1 ? kCorrelatedShare : kTruncationShare) * tolerance;
   // The k^4 term is usually x^4 / 24. At the end the series is exact, so the search stops there.
   const double ln_largest_x = std::log(20 * allowed) / 6;
   for (std::size_t back = 0;; ++back) {
@@ -83,9 +85,15 @@ Superhorizon::Handover Superhorizon::evaluate(double ln_k, double earliest, doub
   }
 }
 
-bool Superhorizon::is_delicate(double since, Budget& budget) {
-  return constraints_.front() == Constraint::kCurvature &&
-         checkpoint(-std::numeric_limits<double>::infinity(), since, 0, budget).delicate;
+bool Superhorizon::is_delicate(const Handover& handover, double since, Budget& budget) {
+  if (options_.sector == Sector::kTensor) {
+    return false;
+  }
+  const Checkpoint& first = checkpoint(-std::numeric_limits<double>::infinity(), since, 0, budget);
+  // dN / dphi goes as a^(3/2) z. Before ultra-slow roll it is the remainder of a cancellation.
+  const double ln_collapse =
+      handover.ln_gradient - ln_gradient(first.series) + 1.5 * (handover.time - first.time);
+  return first.delicate || ln_collapse > kMostPlainLnGain;
 }
 
 // The earliest checkpoint with at least this aH and time, or the one `back` places later.

@@ -25,6 +25,9 @@ struct Outputs {
   std::vector<Constraint> constraints;
 };
 
+// Steps keep their errors a hundred times below the tolerance, so a factor of ten is harmless.
+inline constexpr double kMostPlainLnGain = 2.3;
+
 class Superhorizon {
  public:
   Superhorizon(CoefficientTable& table, const Outputs& outputs, ModeOptions options);
@@ -40,8 +43,8 @@ class Superhorizon {
   Handover evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
                     Solutions& solutions);
 
-  // Whether errors in R have been amplified since this time.
-  bool is_delicate(double since, Budget& budget);
+  // Whether errors in R are amplified on the way back from the end, past a handover, to this time.
+  bool is_delicate(const Handover& handover, double since, Budget& budget);
 
  private:
   struct Checkpoint {

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import mmc
 from tests.python.physics.independent import Universe
 from validation.forward.solver import ForwardSolution
+from validation.paths import reference_model
 
 K = np.array([1e-4, 0.002, 0.05])
 EFOLDS = 1e-4  # ten tolerances
@@ -147,3 +148,12 @@ def test_the_work_budget_stops_a_solve():
     with pytest.raises(mmc.SolverError, match=r"precision\.work") as caught:
         mmc.Model(QUADRATIC | {"initial": {"phi": [500]}, "precision": {"work": 1e-3}}).solve()
     assert caught.value.reason == "work_limit"
+
+
+def test_the_flank_of_the_dip_before_ultra_slow_roll():
+    """Two large terms all but cancel, and happen to leave a spectrum of the usual size."""
+    model = reference_model("ultra_slow_roll")
+    model["parameters"] |= {"V0": 1.24041e-11, "A": 0.130378}
+    k = np.geomspace(3e12, 6e12, 8)
+    solution = mmc.Model(model, tolerance=1e-7).solve()
+    assert_allclose(solution.spectrum("P_R", k), ForwardSolution(model).spectra(k)["P_R"], 1e-7)
