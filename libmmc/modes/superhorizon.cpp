@@ -13,8 +13,7 @@ namespace {
 constexpr std::size_t kOrders = 3;
 // The term after k^4 is about x^2 / 30 of it, so this share of the tolerance is generous.
 constexpr double kTruncationShare = 2e-2;
-constexpr double kCorrelatedShare = 1e-3;  // for several outputs, whose correlation may be small
-constexpr double kCheckpointSpacing = 1;   // e-folds, at least
+constexpr double kCheckpointSpacing = 1;  // e-folds, at least
 constexpr double kDriftShare = 0.1;
 constexpr double kMostStoredBytes = 3e9;
 
@@ -73,8 +72,7 @@ Superhorizon::Superhorizon(CoefficientTable& table, const Outputs& outputs, Mode
 
 Superhorizon::Handover Superhorizon::evaluate(double ln_k, double earliest, double tolerance,
                                               Budget& budget, Solutions& solutions) {
-  const double allowed =
-      (constraints_.size() > 1 ? kCorrelatedShare : kTruncationShare) * tolerance;
+  const double allowed = kTruncationShare * tolerance;
   // The k^4 term is usually x^4 / 24. At the end the series is exact, so the search stops there.
   const double ln_largest_x = std::log(20 * allowed) / 6;
   for (std::size_t back = 0;; ++back) {
