@@ -20,9 +20,9 @@ double pairing(const PhasePair& a, const PhasePair& b) {
   return dot(a.position, b.position) + dot(a.momentum, b.momentum);
 }
 
-void add_scaled(PhasePair& target, double factor, const PhasePair& source) {
-  mmc::add_scaled(target.position, factor, source.position);
-  mmc::add_scaled(target.momentum, factor, source.momentum);
+void displace(PhasePair& target, double factor, const PhasePair& source) {
+  add_scaled(target.position, factor, source.position);
+  add_scaled(target.momentum, factor, source.momentum);
 }
 
 template <typename Map>
@@ -69,7 +69,7 @@ class SeparateUniverses {
       const double bend = pairing(second, direction) + pairing(behind, direction) - 2;
       const double nonlinearity = std::max(std::abs(slope * shift), std::sqrt(std::abs(bend)));
       if (nonlinearity < 3 * std::sqrt(std::max(spectra_.setup().precision.tolerance, 1e-6))) {
-        add_scaled(second, -1, behind);
+        displace(second, -1, behind);
         const double tau = std::exp(ln_power_in(second) - ln_power) / (4 * shift * shift);
         // The Suyama-Yamaguchi bound is exact here, but for rounding.
         return {5.0 / 6 * slope, std::max(tau, slope * slope)};
@@ -133,7 +133,7 @@ class SeparateUniverses {
     const std::size_t n = start_.phi.size();
     const Vector turn = connection_along(scaled(shift, direction.position));
     PhasePair moved{start_.phi, start_.velocity};
-    add_scaled(moved, shift, direction);
+    displace(moved, shift, direction);
     for (std::size_t entry = 0; entry < turn.size(); ++entry) {
       moved.momentum[entry / n] -= turn[entry] * start_.velocity[entry % n];
     }
@@ -142,7 +142,7 @@ class SeparateUniverses {
     const Moment rest = sampler_.dynamics().moment(start_.efolds, course.state);
     const double hubble =
         std::sqrt(rest.potential / (3 - rest.inner(moved.momentum, moved.momentum) / 2));
-    mmc::add_scaled(std::span(course.state).last(n), hubble, moved.momentum);
+    add_scaled(std::span(course.state).last(n), hubble, moved.momentum);
 
     const Trajectory trajectory = integrate(setup, course, spectra_.background().accuracy, budget_);
     CoefficientTable table(setup, trajectory, trajectory.end);
