@@ -26,15 +26,22 @@ Flags = tuple[str, ...]
 
 
 def read_flags(build: Path) -> dict[Path, Flags]:
-    """The flags of each file of the build, less the precompiled header, which is GCC's."""
-    flags = {}
+    """The flags of each file of the build, whether it is compiled alone or in a unit.
+
+    The precompiled header is left out, as it is GCC's.
+    """
+    flags: dict[Path, Flags] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"])
-        flags[Path(entry["file"]).resolve()] = tuple(
+        names = [entry["file"]]
+        if Path(entry["file"]).parent.name == "Unity":
+            names = re.findall(r'#include "(.+)"', Path(entry["file"]).read_text(encoding="utf-8"))
+        options = tuple(
             word
             for word in words[1 : words.index("-o")]
             if word not in ("-include", "-Winvalid-pch") and "cmake_pch" not in word
         )
+        flags |= {Path(name).resolve(): options for name in names}
     return flags
 
 

@@ -9,6 +9,9 @@ target_compile_definitions(mmc PRIVATE MMC_VERSION="${PROJECT_VERSION}")
 # abidiff reads the functions' types from the debugging information. Wheels are stripped of it.
 target_compile_options(mmc PRIVATE -Wall -Wextra -g)
 target_link_libraries(mmc PRIVATE mmc_core)
+if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+  mmc_join_folders(mmc ${sources})
+endif()
 
 # The ABI only grows, so its number does not follow the release's.
 set(abi_version 1)

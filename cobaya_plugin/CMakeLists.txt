@@ -9,6 +9,7 @@ pybind11_add_module(_native NO_EXTRAS OPT_SIZE ${sources})
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_options(_native PRIVATE -Wall -Wextra)
 target_link_libraries(_native PRIVATE mmc::mmc)
+mmc_join_folders(_native ${sources})
 set_target_properties(_native PROPERTIES
   INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>/lib")
 # It goes beside lib/, in a wheel and in any other prefix.

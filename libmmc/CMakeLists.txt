@@ -28,10 +28,9 @@ target_include_directories(mmc_core PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_options(mmc_core PRIVATE -Wall -Wextra -fno-math-errno
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 sees overlaps in std::string that are not there
 if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
-  # This halves the time to compile. Other builds go without, so that ccache can share their objects.
-  target_precompile_headers(mmc_core PRIVATE
-    <algorithm> <array> <cmath> <filesystem> <functional> <map> <memory> <mutex> <optional> <span>
-    <string> <unordered_map> <vector>)
+  # Other builds go without, so that ccache can share their objects.
+  list(FILTER sources EXCLUDE REGEX spectral/kernels.cpp)  # Highway includes it again by name
+  mmc_join_folders(mmc_core ${sources})
 endif()
 target_link_libraries(mmc_core PUBLIC
   Eigen3::Eigen Boost::headers GSL::gsl taocpp::pegtl PkgConfig::Highway Threads::Threads

@@ -16,6 +16,7 @@ endif()
 add_executable(mmc_tests ${sources})
 # The time goes on compiling the tests, not on running them.
 target_compile_options(mmc_tests PRIVATE -Wall -Wextra -O0)
+mmc_join_folders(mmc_tests ${sources})
 target_precompile_headers(mmc_tests PRIVATE
   <gmock/gmock.h> <gtest/gtest.h> <cmath> <filesystem> <mutex> <random> <span>)
 target_compile_definitions(mmc_tests PRIVATE MMC_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

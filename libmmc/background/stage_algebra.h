@@ -29,10 +29,8 @@ class StageAlgebra {
 #undef MMC_FOR_EACH
 
  private:
-     // clang-format on
-     static std::span<double> flat(std::vector<double>& values) {
-    return values;
-  }
+  static std::span<double> flat(std::vector<double>& values) { return values; }
+  // clang-format on
   static std::span<const double> flat(const std::vector<double>& values) { return values; }
   static std::span<double> flat(std::vector<Batch>& batches) {
     return {reinterpret_cast<double*>(batches.data()), batches.size() * kNodes};
