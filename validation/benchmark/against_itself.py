@@ -9,10 +9,11 @@ import numpy as np
 from validation.benchmark.measure import (
     MAIN,
     K,
+    Trial,
     by_spectrum,
     by_table,
     observable,
-    time_work,
+    time_in_turns,
     worst_error,
 )
 from validation.benchmark.row import Row
@@ -36,7 +37,7 @@ def quadratics(fields: int) -> dict[str, Any]:
 def scaling_rows() -> list[Row]:
     """The cost of ten times as many fields."""
     models = (reference_model("ten_quadratic"), quadratics(100), quadratics(1000))
-    ten, hundred, thousand = (time_work(keys, by_spectrum(MAIN))[0] for keys in models)
+    ten, hundred, thousand = time_in_turns([Trial(keys, by_spectrum(MAIN)) for keys in models])
     return [
         Row("P_R, P_h, 100 fields", hundred, "`ten_quadratic`", ten, 1 / 10),
         Row("P_R, P_h, 1000 fields", thousand, "100 fields", hundred, 1 / 12),
@@ -46,7 +47,7 @@ def scaling_rows() -> list[Row]:
 def thread_rows() -> list[Row]:
     """A table through the ringing of a sharp step."""
     keys, work = reference_model("sharp_step"), by_table(MAIN)
-    one, two = (time_work(keys, work, time.perf_counter, threads=n)[0] for n in (1, 2))
+    one, two = time_in_turns([Trial(keys, work, threads=n) for n in (1, 2)], time.perf_counter)
     return [
         Row("`table` on two threads, `sharp_step`", two, "one thread", one, 1.8, note="wall time")
     ]
@@ -79,11 +80,11 @@ def stiff_rows() -> list[Row]:
     """A second field of mass 1000 H that lies in its valley, so that P_R is the single field's."""
     single, work = reference_model("one_quadratic"), by_spectrum(["P_R"])
     truth = ForwardSolution(single).spectra(K)
-    alone, values = time_work(single, work)
     result = []
     for name, keys in valleys(single).items():
-        seconds, stiff = time_work(keys, work)
-        errors = (worst_error(stiff, truth), worst_error(values, truth))
+        trials = [Trial(keys, work), Trial(single, work)]
+        seconds, alone = time_in_turns(trials)
+        errors = (worst_error(trials[0].result, truth), worst_error(trials[1].result, truth))
         result.append(Row(f"P_R, M = 1000 H, {name}", seconds, "one field", alone, 1 / 20, *errors))
     return result
 
@@ -93,7 +94,6 @@ def f_nl_rows() -> list[Row]:
     result = []
     for name in ("two_quadratic", "ten_quadratic", "hundred_quadratic"):
         keys = reference_model(name)
-        background = time_work(keys, observable("N_total"))[0]
-        total = time_work(keys, observable("f_NL"))[0]
+        background, total = time_in_turns([Trial(keys, observable(n)) for n in ("N_total", "f_NL")])
         result.append(Row(f"f_NL, `{name}`", total - background, "a background", background, 1 / 5))
     return result

@@ -16,7 +16,7 @@ EVERY = (*MAIN, "P_S", "P_RS", "cos_delta", "P_cross", "P_nad", "P_ent")
 Spectra = Mapping[str, Array]
 Work = Callable[[mmc.Solution], Spectra]
 
-_LEAST_REPEATS, _LEAST_SECONDS = 3, 0.25
+_TURNS, _TURN_SECONDS = 12, 0.08
 
 
 def by_spectrum(names: Sequence[str], k: Array = K) -> Work:
@@ -34,23 +34,40 @@ def observable(name: str) -> Work:
     return lambda solution: {name: np.array([solution[name]])}
 
 
-def time_work(
-    keys: dict[str, Any],
-    work: Work,
-    clock: Callable[[], float] = time.process_time,
-    **options: Any,
-) -> tuple[float, Spectra]:
-    """The median seconds for a background and the work, each at a new point; and the result."""
-    model = mmc.Model(keys, **options)
-    result, start = work(model.solve()), model.get("phi0_1")
-    times: list[float] = []
-    while len(times) < _LEAST_REPEATS or sum(times) < _LEAST_SECONDS:
+class Trial:
+    """A background and some work on it, repeated at a new point each time."""
+
+    def __init__(self, keys: dict[str, Any], work: Work, **options: Any) -> None:
+        self._model, self._work = mmc.Model(keys, **options), work
+        self._start = self._model.get("phi0_1")
+        self._repeats = 0
+        self.result = work(self._model.solve())
+
+    def __call__(self) -> None:
+        """Solves the next point."""
+        self._repeats += 1
         # Too small a move to lift a heavy field out of its valley.
-        moved = start * (1 + 1e-14 * (len(times) + 1))
-        before = clock()
-        work(model.solve(phi0_1=moved))
-        times.append(clock() - before)
-    return statistics.median(times), result
+        self._work(self._model.solve(phi0_1=self._start * (1 + 1e-14 * self._repeats)))
+
+
+def time_in_turns(
+    calls: Sequence[Callable[[], object]], clock: Callable[[], float] = time.process_time
+) -> list[float]:
+    """Each call's median seconds. They take turns, so that a slow spell hits all alike."""
+    times: list[list[float]] = [[] for _ in calls]
+    for _ in range(_TURNS):
+        for call, seconds in zip(calls, times, strict=True):
+            turn_ends = clock() + _TURN_SECONDS
+            while (before := clock()) < turn_ends:
+                call()
+                seconds.append(clock() - before)
+    return [statistics.median(seconds) for seconds in times]
+
+
+def time_work(keys: dict[str, Any], work: Work, **options: Any) -> tuple[float, Spectra]:
+    """The median CPU seconds for a background and the work; and the result."""
+    trial = Trial(keys, work, **options)
+    return time_in_turns([trial])[0], trial.result
 
 
 def worst_error(got: Spectra, truth: Spectra, at: slice = slice(None)) -> float:

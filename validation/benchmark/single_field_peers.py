@@ -5,6 +5,7 @@ Each solves only two modes a decade, which is all that a spline of this smooth s
 
 import importlib
 import math
+import statistics
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -18,6 +19,7 @@ from validation.forward.compiled import Array
 Table = tuple[float, dict[str, Array]]  # CPU seconds, and the spectra
 _PER_DECADE = 2
 _PRIMPY_SETTINGS = ((3e3, 0.02, 5e-5), (1e4, 0.01, 1e-5), (2e4, 0.01, 5e-5))
+_CLASS_REPEATS = 15  # its time is a small difference, and so noisy
 _CLASS_SETTINGS = ((100, 0.01, 1e-3), (100, 0.014, 1e-5), (300, 0.014, 1e-5), (300, 0.01, 1e-5))
 
 
@@ -88,10 +90,9 @@ def _class(model: dict[str, Any], k: Array, depth: float, step: float, tolerance
     }
     options |= {f"Vparam{i}": 0.0 for i in range(5)}
     options["Vparam2"] = model["parameters"]["m2"] / (8 * math.pi)  # its unit is G = 1
-    seconds, table = min((_class_run(options) for _ in range(2)), key=lambda run: run[0])
-    other_modules = min(_class_run({})[0] for _ in range(2))
-    wavenumbers, scalar, tensor = table.values()
-    return seconds - other_modules, _splined(wavenumbers, scalar, tensor, k)
+    seconds = [_class_run(options)[0] - _class_run({})[0] for _ in range(_CLASS_REPEATS)]
+    wavenumbers, scalar, tensor = _class_run(options)[1].values()
+    return statistics.median(seconds), _splined(wavenumbers, scalar, tensor, k)
 
 
 def candidates(model: dict[str, Any], k: Array) -> Iterator[tuple[str, Callable[[], Table]]]:
