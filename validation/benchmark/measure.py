@@ -1,9 +1,11 @@
 """Times libmmc as a sampler uses it, and measures errors against the forward solver."""
 
+import os
 import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +17,8 @@ MAIN = ("P_R", "P_h")
 EVERY = (*MAIN, "P_S", "P_RS", "cos_delta", "P_cross", "P_nad", "P_ent")
 Spectra = Mapping[str, Array]
 Work = Callable[[mmc.Solution], Spectra]
+
+_Result = TypeVar("_Result")
 
 _TURNS, _TURN_SECONDS = 12, 0.08
 
@@ -50,22 +54,48 @@ class Trial:
         self._work(self._model.solve(phi0_1=self._start * (1 + 1e-14 * self._repeats)))
 
 
+def _turn(call: Callable[[], object], clock: Callable[[], float]) -> list[float]:
+    seconds: list[float] = []
+    while sum(seconds) < _TURN_SECONDS:
+        before = clock()
+        call()
+        seconds.append(clock() - before)
+    return seconds
+
+
 def time_in_turns(
     calls: Sequence[Callable[[], object]], clock: Callable[[], float] = time.process_time
 ) -> list[float]:
-    """Each call's median seconds. They take turns, so that a slow spell hits all alike."""
+    """Each call's mean seconds. They take turns, so that a slow spell hits all alike."""
     times: list[list[float]] = [[] for _ in calls]
     for _ in range(_TURNS):
         for call, seconds in zip(calls, times, strict=True):
-            turn_ends = clock() + _TURN_SECONDS
-            while (before := clock()) < turn_ends:
-                call()
-                seconds.append(clock() - before)
-    return [statistics.median(seconds) for seconds in times]
+            seconds += _turn(call, clock)
+    return [statistics.fmean(seconds) for seconds in times]
+
+
+def time_beside(
+    peer: Callable[[], _Result], calls: Sequence[Callable[[], object]]
+) -> tuple[_Result, list[float]]:
+    """Runs a peer's executable, and gives each call's mean CPU seconds meanwhile, on its core."""
+    times: list[list[float]] = [[] for _ in calls]
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(peer)
+            while not (running.done() and times[0]):
+                before = time.perf_counter()
+                for call, seconds in zip(calls, times, strict=True):
+                    seconds += _turn(call, time.process_time)
+                wait([running], timeout=time.perf_counter() - before)
+    finally:
+        os.sched_setaffinity(0, cores)
+    return running.result(), [statistics.fmean(seconds) for seconds in times]
 
 
 def time_work(keys: dict[str, Any], work: Work, **options: Any) -> tuple[float, Spectra]:
-    """The median CPU seconds for a background and the work; and the result."""
+    """The mean CPU seconds for a background and the work; and the result."""
     trial = Trial(keys, work, **options)
     return time_in_turns([trial])[0], trial.result
 

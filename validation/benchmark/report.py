@@ -1,5 +1,6 @@
 """The benchmark's table."""
 
+import os
 import platform
 from pathlib import Path
 
@@ -36,8 +37,11 @@ def _cells(row: Row, notes: list[str]) -> list[str]:
 def _processor() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
-    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    return f"{len(names)} cores of an {names[0]}" if names else platform.machine()
+    facts = {key.strip(): value for key, _, value in (line.partition(": ") for line in lines)}
+    if "model name" not in facts:
+        return platform.machine()
+    kind = f"family {facts.get('cpu family')}, model {facts.get('model')}"
+    return f"{os.cpu_count()} cores of an {facts['model name']} ({kind})"
 
 
 def speed_table(rows: list[Row]) -> str:
