@@ -11,6 +11,9 @@ namespace {
 // A correlation coefficient's absolute error, as a share of the tolerance.
 constexpr double kCorrelationShare = 0.01;
 constexpr double kDecayed = 1e-10;
+// Rounding in the background can leave 1e-9 in the correlation of decayed isocurvature. Where the
+// floor is not well above that, only a second solution can tell.
+constexpr double kLeastUncheckedFloor = 5e-9;
 
 // Re <f g*> / sqrt(<|f|^2> <|g|^2>), or 0 if either vanishes.
 double correlation(const Amplitudes& amplitudes, std::size_t f, std::size_t g) {
@@ -65,8 +68,10 @@ SolvedMode BlockSpectra::solve(ModeSolver& solver, const Wavenumber& wavenumber)
     throw Error(Reason::kTolerance, "a spectrum is beyond the range of double precision");
   }
   const double size = samples[block_ == Block::kPressure ? 1 : 0].value;
-  return {samples, amplitudes.delicate,
-          !is_adiabatic(block_) && size < kDecayed * amplitudes.power(0, 0)};
+  const bool decayed = !is_adiabatic(block_) && size < kDecayed * amplitudes.power(0, 0);
+  const bool near_rounding = decayed && size > 0 && block_ != Block::kPressure &&
+                             kCorrelationShare * tolerance_ < kLeastUncheckedFloor;
+  return {samples, amplitudes.delicate || near_rounding, decayed};
 }
 
 Samples BlockSpectra::isocurvature(const Amplitudes& amplitudes) const {

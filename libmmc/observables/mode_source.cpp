@@ -32,6 +32,12 @@ double excess(const Sample& coarse, const Sample& fine, double tolerance) {
   return difference / (kAgreement * tolerance * std::abs(fine.value));
 }
 
+// Two rungs that nearly agree give a close bound. Two that are noise give its size.
+double upper_bound(double coarse, double fine) {
+  return std::min(std::abs(fine) + 100 * std::abs(coarse - fine),
+                  3 * (std::abs(fine) + std::abs(coarse)));
+}
+
 }  // namespace
 
 class ModeSource::CheckingSolver {
@@ -114,8 +120,11 @@ class ModeSource::CheckingSolver {
                         "/Mpc beyond the tolerance; loosen precision.tolerance");
       }
       sample.bound = true;
-      sample.value = 3 * (std::abs(sample.value) + std::abs(coarse->at(slot).value));
-      sample.value = sample.is_cosine ? 1 : sample.value;
+      sample.value = upper_bound(coarse->at(slot).value, sample.value);
+      if (sample.is_cosine) {
+        // The first slot is the power that it is divided by.
+        sample.value = mode.samples.front().bound ? 1 : std::min(sample.value, 1.0);
+      }
     }
     return mode.samples;
   }

@@ -21,6 +21,14 @@ def test_a_random_model_is_within_its_tolerance(family):
         assert [check.skipped for check in verdict.checks if check.result == "P_R"] == [0]
 
 
+@pytest.mark.parametrize("tolerance", [1e-8, 3e-9])
+def test_a_correlation_near_rounding_is_right_or_a_bound(tolerance):
+    verdict = judge(load("turn", seed=18), tolerance, tables=False)
+    assert verdict.refusals == []
+    assert verdict.misses == []
+    assert "bound on cos_delta" in [check.result for check in verdict.checks]
+
+
 def test_the_comparison_notices_a_wrong_spectrum():
     case = load("plateau", seed=0)
     # Three times the tolerance, so that no allowed error can hide it.
