@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from validation.benchmark.against_itself import quadratics
-from validation.benchmark.measure import EVERY, MAIN, by_spectrum, by_table, time_work
+from validation.benchmark.measure import EVERY, MAIN, Trial, by_spectrum, by_table, time_in_turns
 from validation.paths import reference_model
 
 _FIELDS = (1, 2, 3, 5, 10, 30, 100, 300, 1000)
@@ -15,13 +15,17 @@ _MODELS = ("one_quadratic", "two_quadratic", "ten_quadratic", "curved_exp", "sha
 _MAIN_LABEL = r"$\mathcal{P}_\mathcal{R}$, $\mathcal{P}_h$"
 
 
+def _milliseconds(trials: list[Trial]) -> list[float]:
+    return [1e3 * seconds for seconds in time_in_turns(trials)]
+
+
 def _against_fields(axes: Axes) -> None:
     for label, work, counts in (
         ("every spectrum", by_spectrum(EVERY), _FIELDS[:-2]),
         (f"{_MAIN_LABEL} by spectrum", by_spectrum(MAIN), _FIELDS),
         (f"{_MAIN_LABEL} by table", by_table(MAIN), _FIELDS),
     ):
-        times = [1e3 * time_work(quadratics(count), work)[0] for count in counts]
+        times = _milliseconds([Trial(quadratics(count), work) for count in counts])
         axes.loglog(counts, times, "o-", label=label)
     axes.set(xlabel="$N_f$", title="Quadratic fields, tolerance $10^{-5}$")
 
@@ -29,9 +33,10 @@ def _against_fields(axes: Axes) -> None:
 def _against_tolerance(axes: Axes) -> None:
     for name in _MODELS:
         keys, work = reference_model(name), by_spectrum(MAIN)
-        times = [1e3 * time_work(keys, work, tolerance=each)[0] for each in _TOLERANCES]
+        times = _milliseconds([Trial(keys, work, tolerance=each) for each in _TOLERANCES])
         axes.loglog(_TOLERANCES, times, "o-", label=name)
     axes.set(xlabel="tolerance", title=f"{_MAIN_LABEL} by spectrum")
+    axes.margins(y=0.4)  # room for the legend
 
 
 def draw(path: Path) -> None:
@@ -43,5 +48,5 @@ def draw(path: Path) -> None:
         fill(axes)
         axes.set_ylabel("CPU ms for a background and 50 k")
         axes.grid(alpha=0.3)
-        axes.legend(fontsize="small")
+        axes.legend(fontsize="small", ncols=2)
     figure.savefig(path, dpi=110)
