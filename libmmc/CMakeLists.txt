@@ -31,6 +31,12 @@ if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
   # Other builds go without, so that ccache can share their objects.
   list(FILTER sources EXCLUDE REGEX spectral/kernels.cpp)  # Highway includes it again by name
   mmc_join_folders(mmc_core ${sources})
+elseif(CMAKE_BUILD_TYPE STREQUAL Release)
+  # These run once, when a model is read, and take twice as long to compile if fully optimised.
+  set(formula "formula/(algebra|derivative|functions|graph|structure|syntax)")
+  set(model "model/(blueprint|builtins|decode|options|symbols|tables|translate|tree|tree_builder)")
+  list(FILTER sources INCLUDE REGEX "/(${formula}|${model})\\.cpp$")
+  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -O1)
 endif()
 target_link_libraries(mmc_core PUBLIC
   Eigen3::Eigen Boost::headers GSL::gsl taocpp::pegtl PkgConfig::Highway Threads::Threads
