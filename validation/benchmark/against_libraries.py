@@ -16,9 +16,11 @@ from scipy.interpolate import CubicSpline
 from validation.benchmark.against_itself import RADIUS, VALLEY_MASS2, valleys
 from validation.benchmark.measure import (
     K,
+    Trial,
     by_spectrum,
     cheapest,
     observable,
+    time_in_turns,
     time_work,
     worst_error,
 )
@@ -97,11 +99,11 @@ def odeint_rows() -> list[Row]:
         runs = (_fastest(partial(peer.spectrum, *setting)) for setting in settings)
         trials = ((seconds, worst_error({"P_R": got}, truth, _CHECKED)) for seconds, got in runs)
         theirs, their_error = cheapest(trials, _SPECTRUM_BOUND)
-        ours, values = time_work(keys, by_spectrum(["P_R"]))
-        ours -= time_work(keys, observable("N_total"))[0]
-        errors = (worst_error(values, truth, _CHECKED), their_error)
+        spectrum = Trial(keys, by_spectrum(["P_R"]))
+        total, background = time_in_turns([spectrum, Trial(keys, observable("N_total"))])
+        errors = (worst_error(spectrum.result, truth, _CHECKED), their_error)
         work = f"P_R without the background, `{name}`"
-        result.append(Row(work, ours, "Odeint's RKF78", theirs, 1, *errors))
+        result.append(Row(work, total - background, "Odeint's RKF78", theirs, 1, *errors))
     return result
 
 
