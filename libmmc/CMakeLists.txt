@@ -28,7 +28,7 @@ target_include_directories(mmc_core PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_options(mmc_core PRIVATE -Wall -Wextra -fno-math-errno
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 sees overlaps in std::string that are not there
 if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
-  # Other builds go without, so that ccache can share their objects.
+  # Other builds are not joined, so that ccache can share their objects.
   list(FILTER sources EXCLUDE REGEX spectral/kernels.cpp)  # Highway includes it again by name
   mmc_join_folders(mmc_core ${sources})
 elseif(CMAKE_BUILD_TYPE STREQUAL Release)
