@@ -51,16 +51,22 @@ void expand_coupling(const Coupling& coupling, const Batch& shift, std::vector<B
   const std::size_t n = coupling.fields;
   dense.assign(n * n, Batch{});
   for (std::size_t i = 0; i < n; ++i) {
-    for (std::size_t j = 0; j < n; ++j) {
-      Batch& entry = dense[i * n + j];
-      if (coupling.dense || i == j) {
-        entry = coupling.entries[coupling.dense ? i * n + j : i];
+    const std::span<Batch> row = std::span(dense).subspan(i * n, n);
+    if (coupling.dense) {
+      std::copy_n(coupling.entries + i * n, n, row.begin());
+    } else {
+      row[i] = coupling.entries[i];
+    }
+    for (std::size_t s = 0; s < coupling.rank; ++s) {
+      Batch mixed{};
+      for (std::size_t r = 0; r < coupling.rank; ++r) {
+        mixed = mixed + coupling.direction(r)[i] * coupling.mixing(r, s);
       }
-      for (std::size_t r = 1; r <= coupling.rank; ++r) {
-        entry = entry + coupling.entries[r * n + i] * coupling.entries[(coupling.rank + r) * n + j];
+      for (std::size_t j = 0; j < n; ++j) {
+        row[j] = row[j] + mixed * coupling.direction(s)[j];
       }
     }
-    dense[i * n + i] = dense[i * n + i] + shift;
+    row[i] = row[i] + shift;
   }
 }
 

@@ -29,6 +29,10 @@ struct Size {
   double error = 0;
 };
 
+Size operator*(const Size& a, const Size& b) {
+  return {a.norm * b.norm, a.norm * b.error + a.error * b.norm};
+}
+
 // The largest Euclidean length of a vector of batches, and of its truncation error.
 Size vector_size(std::span<const Batch> vector) {
   Batch squares{};
@@ -41,24 +45,29 @@ Size vector_size(std::span<const Batch> vector) {
 }
 
 // Bounds on the norms of E and of its truncation error.
-Size coupling_size(const Coupling& layout, std::span<const Batch> entries) {
-  const std::size_t n = layout.fields;
-  const std::size_t width = layout.dense ? n : 1;
+Size coupling_size(const Coupling& coupling) {
+  const std::size_t n = coupling.fields;
+  const std::size_t width = coupling.dense ? n : 1;
   Size size;
   for (std::size_t i = 0; i < n; ++i) {
     Batch row{};
     double error = 0;
-    for (const Batch& entry : entries.subspan(i * width, width)) {
+    for (const Batch& entry : std::span(coupling.entries + i * width, width)) {
       row = row + magnitude(entry);
       error += tail(entry);
     }
     size = {std::max(size.norm, largest_magnitude(row)), std::max(size.error, error)};
   }
-  for (std::size_t r = 0; r < layout.rank; ++r) {
-    const Size left = vector_size(entries.subspan((1 + r) * n, n));
-    const Size right = vector_size(entries.subspan((1 + layout.rank + r) * n, n));
-    size.norm += left.norm * right.norm;
-    size.error += left.norm * right.error + left.error * right.norm;
+  std::vector<Size> directions(coupling.rank);
+  for (std::size_t r = 0; r < coupling.rank; ++r) {
+    directions[r] = vector_size({coupling.direction(r), n});
+    for (std::size_t s = 0; s <= r; ++s) {
+      const Batch& mixing = coupling.mixing(r, s);
+      const Size term =
+          directions[r] * Size{largest_magnitude(mixing), tail(mixing)} * directions[s];
+      const double copies = s < r ? 2 : 1;
+      size = {size.norm + copies * term.norm, size.error + copies * term.error};
+    }
   }
   return size;
 }
@@ -129,7 +138,9 @@ double SegmentBuilder::build(Segment& segment, const Vector& late_axes) {
   }
   fill_adiabatic(segment);
 
-  const Size size = coupling_size(layout_, std::span(segment.data).subspan(Segment::kCoupling));
+  Coupling coupling = layout_;
+  coupling.entries = &segment.data[Segment::kCoupling];
+  const Size size = coupling_size(coupling);
   segment.growth = std::max(0.1, largest_magnitude(1 - moments.epsilon));
   segment.scalar_frequency = std::sqrt(size.norm);
   segment.tensor_frequency = std::sqrt(largest_magnitude(expansion));
@@ -232,21 +243,19 @@ void SegmentBuilder::fill_low_rank(const PotentialBatch& potential, Segment& seg
   const std::size_t n = fields_;
   const std::size_t rank = layout_.rank - kGravityRank;
   Batch* diagonal = &segment.data[Segment::kCoupling];
-  Batch* left = diagonal + n;
-  Batch* right = left + layout_.rank * n;
   for (std::size_t i = 0; i < n; ++i) {
     diagonal[i] = potential.diagonal[i] * inverse_squared_ + segment.data[Segment::kTensorMass];
-    for (std::size_t a = 0; a < rank; ++a) {
-      Batch mixed{};
-      for (std::size_t b = 0; b < rank; ++b) {
-        mixed = mixed + potential.mixing[a * rank + b] * potential.directions[b * n + i];
-      }
-      left[a * n + i] = potential.directions[a * n + i];
-      right[a * n + i] = mixed * inverse_squared_;
-    }
-    left[rank * n + i] = right[(rank + 1) * n + i] = velocity_[i];
-    right[rank * n + i] = left[(rank + 1) * n + i] = force_[i];
   }
+  Batch* next = diagonal + n;
+  for (const std::vector<Batch>* directions : {&potential.directions, &velocity_, &force_}) {
+    next = std::ranges::copy(*directions, next).out;
+  }
+  const std::span<Batch> mixing(next, layout_.rank * layout_.rank);
+  std::ranges::fill(mixing, Batch{});
+  for (std::size_t pair = 0; pair < rank * rank; ++pair) {
+    mixing[pair / rank * layout_.rank + pair % rank] = potential.mixing[pair] * inverse_squared_;
+  }
+  mixing[rank * layout_.rank + rank + 1] = mixing[(rank + 1) * layout_.rank + rank] = filled(1);
 }
 
 // (m phi')' = m (kappa phi' + phi'') = -m force.

@@ -24,16 +24,18 @@ constexpr double kOwnErrorAllowance = 100;
 // factor is fitted to steps of 0.3 to 2.6 e-folds and 4 to 20 radians across the horizon.
 constexpr double kErrorPerSquaredTail = 3e-6;
 
-// The projections r_r . z that `couple` needs.
+// The projections M_rs u_s . z that `couple` needs.
 HWY_INLINE void project(const Coupling& coupling, const Batch* z, Batch* projections) {
-  const std::size_t n = coupling.fields;
-  for (std::size_t r = 0; r < coupling.rank; ++r) {
-    const Batch* right = coupling.entries + (1 + coupling.rank + r) * n;
-    Lanes projection = broadcast(0);
-    for (std::size_t i = 0; i < n; ++i) {
-      projection = mul_add(load(right[i]), load(z[i]), projection);
+  for (std::size_t s = 0; s < coupling.rank; ++s) {
+    const Batch* direction = coupling.direction(s);
+    Lanes along = broadcast(0);
+    for (std::size_t i = 0; i < coupling.fields; ++i) {
+      along = mul_add(load(direction[i]), load(z[i]), along);
     }
-    store(projection, projections[r]);
+    for (std::size_t r = 0; r < coupling.rank; ++r) {
+      const Lanes before = s == 0 ? broadcast(0) : load(projections[r]);
+      store(mul_add(load(coupling.mixing(r, s)), along, before), projections[r]);
+    }
   }
 }
 
@@ -51,7 +53,7 @@ HWY_INLINE Lanes couple(const Coupling& coupling, const Batch& shift, const Batc
   }
   Lanes sum = (load(entries[i]) + load(shift)) * load(z[i]);
   for (std::size_t r = 0; r < coupling.rank; ++r) {
-    sum = mul_add(load(entries[(1 + r) * n + i]), load(projections[r]), sum);
+    sum = mul_add(load(coupling.direction(r)[i]), load(projections[r]), sum);
   }
   return sum;
 }

@@ -10,14 +10,20 @@
 namespace mmc {
 
 // A symmetric n by n matrix E at the nodes. `entries` holds either E_IJ at [I * n + J], or the
-// diagonal, then `rank` vectors l_r, then `rank` vectors r_r, with E = diagonal + sum_r l_r r_r^T.
+// diagonal, then `rank` vectors u_r, then a symmetric M_rs, with E = diagonal + u_r M_rs u_s^T.
 struct Coupling {
   std::size_t fields = 0;
   std::size_t rank = 0;
   bool dense = false;
   const Batch* entries = nullptr;
 
-  [[nodiscard]] std::size_t size() const { return fields * (dense ? fields : 1 + 2 * rank); }
+  [[nodiscard]] std::size_t size() const {
+    return dense ? fields * fields : fields * (1 + rank) + rank * rank;
+  }
+  [[nodiscard]] const Batch* direction(std::size_t r) const { return entries + (1 + r) * fields; }
+  [[nodiscard]] const Batch& mixing(std::size_t r, std::size_t s) const {
+    return direction(rank)[r * rank + s];
+  }
 };
 
 // z'' + (E + shift) z + source = 0, over a step of signed length `length`.

@@ -47,8 +47,11 @@ Batch coupled(const Coupling& coupling, const Batch& shift, const Batch* z, std:
   Batch sum = (coupling.dense ? shift : shift + entries[i]) * z[i];
   for (std::size_t j = 0; j < kFields; ++j) {
     if (coupling.dense) sum = sum + entries[i * kFields + j] * z[j];
-    for (std::size_t r = 1; r <= coupling.rank; ++r) {
-      sum = sum + entries[r * kFields + i] * entries[(coupling.rank + r) * kFields + j] * z[j];
+    for (std::size_t pair = 0; pair < coupling.rank * coupling.rank; ++pair) {
+      const std::size_t r = pair / coupling.rank;
+      const std::size_t s = pair % coupling.rank;
+      sum =
+          sum + coupling.direction(r)[i] * coupling.mixing(r, s) * coupling.direction(s)[j] * z[j];
     }
   }
   return sum;
