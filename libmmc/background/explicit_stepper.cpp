@@ -1,11 +1,15 @@
 #include "libmmc/background/explicit_stepper.h"
 
+#include <boost/align/aligned_allocator.hpp>
 #include <boost/numeric/odeint/stepper/explicit_error_generic_rk.hpp>
 
 #include "libmmc/background/stage_algebra.h"
 
 namespace mmc {
 namespace {
+
+// For Odeint's own arrays, so that no vector load straddles two cache lines.
+using Stage = std::vector<double, boost::alignment::aligned_allocator<double, alignof(Batch)>>;
 
 template <typename Values>
 using Pair =
@@ -22,8 +26,8 @@ auto row(Weights... weights) {
 // error estimate vanishes for a force that depends on time alone, as a sharp step's nearly does.
 template <typename Values>
 Pair<Values> prince_dormand() {
-  using RungeKutta = Pair<State>;
-  const RungeKutta::coef_a_type a(
+  using RungeKutta = Pair<Values>;
+  const typename RungeKutta::coef_a_type a(
       row(1.0 / 18), row(1.0 / 48, 1.0 / 16), row(1.0 / 32, 0.0, 3.0 / 32),
       row(5.0 / 16, 0.0, -75.0 / 64, 75.0 / 64), row(3.0 / 80, 0.0, 0.0, 3.0 / 16, 3.0 / 20),
       row(29443841.0 / 614563906, 0.0, 0.0, 77736538.0 / 692538347, -28693883.0 / 1125000000,
@@ -44,26 +48,26 @@ Pair<Values> prince_dormand() {
       row(403863854.0 / 491063109, 0.0, 0.0, -5068492393.0 / 434740067, -411421997.0 / 543043805,
           652783627.0 / 914296604, 11173962825.0 / 925320556, -13158990841.0 / 6184727034,
           3936647629.0 / 1978049680, -160528059.0 / 685178525, 248638103.0 / 1413531060, 0.0));
-  const RungeKutta::coef_b_type eighth{
+  const typename RungeKutta::coef_b_type eighth{
       {14005451.0 / 335480064, 0, 0, 0, 0, -59238493.0 / 1068277825, 181606767.0 / 758867731,
        561292985.0 / 797845732, -1041891430.0 / 1371343529, 760417239.0 / 1151165299,
        118820643.0 / 751138087, -528747749.0 / 2220607170, 1.0 / 4}};
-  const RungeKutta::coef_b_type seventh{
+  const typename RungeKutta::coef_b_type seventh{
       {13451932.0 / 455176623, 0, 0, 0, 0, -808719846.0 / 976000145, 1757004468.0 / 5645159321,
        656045339.0 / 265891186, -3867574721.0 / 1518517206, 465885868.0 / 322736535,
        53011238.0 / 667516719, 2.0 / 45, 0}};
-  RungeKutta::coef_b_type difference{};
+  typename RungeKutta::coef_b_type difference{};
   for (std::size_t stage = 0; stage < difference.size(); ++stage) {
     difference[stage] = eighth[stage] - seventh[stage];
   }
-  const RungeKutta::coef_c_type times{};  // The equations do not contain N.
+  const typename RungeKutta::coef_c_type times{};  // The equations do not contain N.
   return {a, eighth, difference, times};
 }
 
 }  // namespace
 
 struct ExplicitStepper::Odeint {
-  Pair<State> single = prince_dormand<State>();
+  Pair<Stage> single = prince_dormand<Stage>();
   Pair<std::vector<Batch>> batched = prince_dormand<std::vector<Batch>>();
 };
 
@@ -74,7 +78,7 @@ ExplicitStepper::~ExplicitStepper() = default;
 
 void ExplicitStepper::step(const State& state, const State& rate, double length, State& next,
                            State& error) {
-  const auto system = [this](const State& y, State& dy, double) { dynamics_.rates(y, dy); };
+  const auto system = [this](const Stage& y, Stage& dy, double) { dynamics_.rates(y, dy); };
   odeint_->single.do_step(system, state, rate, 0.0, next, length, error);
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <ranges>
 #include <span>
 #include <tuple>
 #include <utility>
@@ -29,9 +30,11 @@ class StageAlgebra {
 #undef MMC_FOR_EACH
 
  private:
-  static std::span<double> flat(std::vector<double>& values) { return values; }
-  // clang-format on
-  static std::span<const double> flat(const std::vector<double>& values) { return values; }
+     // clang-format on
+     template <std::ranges::contiguous_range Values>
+     static auto flat(Values& values) {
+    return std::span(values);
+  }
   static std::span<double> flat(std::vector<Batch>& batches) {
     return {reinterpret_cast<double*>(batches.data()), batches.size() * kNodes};
   }
