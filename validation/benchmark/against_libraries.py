@@ -5,7 +5,7 @@ import itertools
 import math
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -21,7 +21,6 @@ from validation.benchmark.measure import (
     cheapest,
     observable,
     time_in_turns,
-    time_work,
     worst_error,
 )
 from validation.benchmark.row import Row
@@ -78,33 +77,42 @@ class _OdeintModes:
         return out
 
 
-def _fastest(call: Callable[[], _Result]) -> tuple[float, _Result]:
-    """The least CPU seconds of a few calls, and their result."""
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 0.2:
-        start = time.process_time()
-        result = call()
-        times.append(time.process_time() - start)
-    return min(times), result
+def _best_setting(
+    calls: Iterable[Callable[[], _Result]], error: Callable[[_Result], float], bound: float
+) -> tuple[Callable[[], _Result], float]:
+    """The cheapest call within the bound, and its error. The row times it afresh, beside ours."""
+    trials = {}
+    for call in calls:
+        times: list[float] = []
+        while len(times) < 5 and sum(times) < 0.2:
+            start = time.process_time()
+            result = call()
+            times.append(time.process_time() - start)
+        trials[min(times), error(result)] = call
+    best = cheapest(trials, bound)
+    return trials[best], best[1]
+
+
+def _odeint_row(name: str) -> Row:
+    keys = reference_model(name)
+    forward = ForwardSolution(keys)
+    truth, modes = forward.spectra(K[_CHECKED]), _OdeintModes(keys, forward)
+    settings = itertools.product((20, 30, 45, 70), (1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 3e-9))
+    peer, their_error = _best_setting(
+        (partial(modes.spectrum, *setting) for setting in settings),
+        lambda got: worst_error({"P_R": got}, truth, _CHECKED),
+        _SPECTRUM_BOUND,
+    )
+    ours = Trial(keys, by_spectrum(["P_R"]))
+    total, background, theirs = time_in_turns([ours, Trial(keys, observable("N_total")), peer])
+    errors = (worst_error(ours.result, truth, _CHECKED), their_error)
+    work = f"P_R without the background, `{name}`"
+    return Row(work, total - background, "Odeint's RKF78", theirs, 1, *errors)
 
 
 def odeint_rows() -> list[Row]:
     """The modes alone. Ours includes tabulating their coefficients, which Odeint is given."""
-    result = []
-    for name in ("one_quadratic", "two_quadratic", "ten_quadratic"):
-        keys = reference_model(name)
-        forward = ForwardSolution(keys)
-        truth, peer = forward.spectra(K[_CHECKED]), _OdeintModes(keys, forward)
-        settings = itertools.product((20, 30, 45, 70), (1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 3e-9))
-        runs = (_fastest(partial(peer.spectrum, *setting)) for setting in settings)
-        trials = ((seconds, worst_error({"P_R": got}, truth, _CHECKED)) for seconds, got in runs)
-        theirs, their_error = cheapest(trials, _SPECTRUM_BOUND)
-        spectrum = Trial(keys, by_spectrum(["P_R"]))
-        total, background = time_in_turns([spectrum, Trial(keys, observable("N_total"))])
-        errors = (worst_error(spectrum.result, truth, _CHECKED), their_error)
-        work = f"P_R without the background, `{name}`"
-        result.append(Row(work, total - background, "Odeint's RKF78", theirs, 1, *errors))
-    return result
+    return [_odeint_row(name) for name in ("one_quadratic", "two_quadratic", "ten_quadratic")]
 
 
 def msbdf_rows() -> list[Row]:
@@ -114,11 +122,11 @@ def msbdf_rows() -> list[Row]:
     efolds = cpp_library(_HERE / "msbdf_valley.cpp").efolds
     efolds.argtypes, efolds.restype = [ctypes.c_double] * 5, ctypes.c_double
     valley = (RADIUS, VALLEY_MASS2, single["initial"]["phi"], truth)
-    runs = (_fastest(partial(efolds, *valley, 10.0**-digits)) for digits in range(5, 11))
-    trials = ((seconds, abs(got / truth - 1)) for seconds, got in runs)
-    theirs, their_error = cheapest(trials, _EFOLDS_BOUND)
-    ours, values = time_work(valleys(single)["circular"], observable("N_total"))
-    errors = (abs(values["N_total"][0] / truth - 1), their_error)
+    calls = (partial(efolds, *valley, 10.0**-digits) for digits in range(5, 11))
+    peer, their_error = _best_setting(calls, lambda got: abs(got / truth - 1), _EFOLDS_BOUND)
+    trial = Trial(valleys(single)["circular"], observable("N_total"))
+    ours, theirs = time_in_turns([trial, peer])
+    errors = (abs(trial.result["N_total"][0] / truth - 1), their_error)
     return [Row("Background, M = 1000 H, circular", ours, "GSL's msbdf", theirs, 1, *errors)]
 
 
@@ -128,11 +136,12 @@ def eigen_rows() -> list[Row]:
     library = cpp_library(_HERE / "dense_solve.cpp", f"-I{_HERE.parents[1]}", *eigen)
     result, repeats = [], 300
     for batches in (2, 4):
-        runs = []
+        calls = []
         for solve in (library.solve_by_libmmc, library.solve_by_eigen):
             solve.argtypes, solve.restype = [ctypes.c_size_t, ctypes.c_int], ctypes.c_double
-            runs.append(_fastest(partial(solve, batches, repeats)))
-        (ours, error), (theirs, their_error) = runs
+            calls.append(partial(solve, batches, repeats))
+        ours, theirs = time_in_turns(calls)
+        error, their_error = (call() for call in calls)
         work = f"{repeats} dense systems of size {16 * batches}"
         result.append(Row(work, ours, "Eigen's LU", theirs, 1, error, their_error))
     return result
