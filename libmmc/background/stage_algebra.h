@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstddef>
-#include <ranges>
 #include <span>
 #include <tuple>
 #include <utility>
@@ -30,11 +29,8 @@ class StageAlgebra {
 #undef MMC_FOR_EACH
 
  private:
-     // clang-format on
-     template <std::ranges::contiguous_range Values>
-     static auto flat(Values& values) {
-    return std::span(values);
-  }
+  static auto flat(auto& values) { return std::span(values); }
+  // clang-format on
   static std::span<double> flat(std::vector<Batch>& batches) {
     return {reinterpret_cast<double*>(batches.data()), batches.size() * kNodes};
   }
