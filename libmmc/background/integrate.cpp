@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "libmmc/background/end_finder.h"
+#include "libmmc/background/feature_scan.h"
 #include "libmmc/background/implicit_stepper.h"
 #include "libmmc/support/text.h"
 
@@ -19,6 +20,7 @@ constexpr double kLongestImplicitStep = 4;
 constexpr double kShortestWatchedStep = 1e-9;
 // Of the watch's safe move. The choice of each mode's vacuum relies on this margin.
 constexpr double kLongestStride = 0.5;
+constexpr double kHiddenStride = 2.5;  // shortens a step that has passed over a feature
 constexpr std::size_t kUsualSteps = 128;
 constexpr int kSurveyInterval = 32;
 constexpr double kAllowance = 3e9;
@@ -88,6 +90,9 @@ class Integration {
       dynamics_.mark(next_, next_marks_);
       stride = std::max(dynamics_.stride(marks_, next_marks_), first_stride()) / kLongestStride;
     }
+    if (ratio <= 1 && stride <= 1 && hides_feature()) {
+      stride = kHiddenStride;
+    }
     const bool accepted = ratio <= 1 && (stride <= 1 || length_ <= 2 * kShortestWatchedStep);
     const double by_error =
         0.9 * (implicit_ ? std::pow(ratio, -1.0 / 12) : 1 / std::sqrt(std::sqrt(std::sqrt(ratio))));
@@ -113,6 +118,20 @@ class Integration {
     Marks marks;
     dynamics_.mark(middle, marks);
     return dynamics_.stride(marks_, marks);
+  }
+
+  bool hides_feature() {
+    if (setup_.potential->is_watched()) {
+      return false;
+    }
+    if (!scan_) {
+      scan_.emplace(dynamics_, budget_);
+    }
+    scan_->sample({state_, rate_}, {next_, next_rate_}, length_);
+    // A jump in V changes the kinetic energy, epsilon H^2, by as much.
+    const double kinetic = energy_.epsilon * energy_.hubble * energy_.hubble;
+    return scan_->potential_is_rough(tolerance_ * kinetic) ||
+           scan_->unresolved_phase(energy_.hubble) > setup_.precision.tolerance;
   }
 
   double try_explicit() {
@@ -228,6 +247,7 @@ class Integration {
   StepControl control_;
   EndFinder end_finder_;
   std::optional<ImplicitStepper> implicit_stepper_;
+  std::optional<FeatureScan> scan_;
 
   bool implicit_;
   double mass_ = 0;

@@ -99,6 +99,7 @@ class CallbackPotential final : public Potential {
       : program_(std::move(program)), numbers_(std::move(numbers)) {}
 
   [[nodiscard]] bool is_separable() const override { return false; }
+  [[nodiscard]] bool is_watched() const override { return false; }
   [[nodiscard]] std::optional<std::size_t> hessian_rank() const override { return std::nullopt; }
   [[nodiscard]] std::unique_ptr<PotentialEvaluator> evaluator() const override {
     return std::make_unique<CallbackEvaluator>(*program_, *numbers_);

@@ -194,6 +194,7 @@ class FormulaPotential final : public Potential {
       : program_(std::move(program)), numbers_(std::move(numbers)) {}
 
   [[nodiscard]] bool is_separable() const override { return !program_->terms.empty(); }
+  [[nodiscard]] bool is_watched() const override { return true; }
   [[nodiscard]] std::optional<std::size_t> hessian_rank() const override { return program_->rank; }
   [[nodiscard]] std::unique_ptr<PotentialEvaluator> evaluator() const override {
     return std::make_unique<FormulaEvaluator>(*program_, *numbers_);

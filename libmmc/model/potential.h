@@ -79,6 +79,9 @@ class Potential {
 
   [[nodiscard]] virtual bool is_separable() const = 0;
 
+  // Whether its evaluators' watch knows where V has features.
+  [[nodiscard]] virtual bool is_watched() const = 0;
+
   // The rank of V_IJ beyond its diagonal (0 if separable), or nothing where dense is cheaper.
   [[nodiscard]] virtual std::optional<std::size_t> hessian_rank() const = 0;
 

@@ -27,6 +27,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--tolerance", nargs="+", type=float, default=[1e-5], help="default 1e-5")
     add("--sweep", action="store_const", const=_SWEEP, dest="tolerance", help="1e-3 to 1e-8")
     add("--no-tables", action="store_true", help="leave out the dense tables, which cost most")
+    add("--callback", action="store_true", help="give each potential as a Python function")
     add("--show", metavar="FAMILY-SEED", help="print this model's file and stop")
     add("--write", action="store_true", help="update the manual's tables and plot")
     return parser
@@ -52,7 +53,7 @@ def main() -> int:
     verdicts = []
     for case in cases(args.family, args.seeds):
         for tolerance in args.tolerance:
-            verdicts.append(judge(case, tolerance, tables=not args.no_tables))
+            verdicts.append(judge(case, tolerance, not args.no_tables, args.callback))
             _print_faults(verdicts[-1])
     tables = {"families": report.by_family(verdicts), "sweep": report.by_tolerance(verdicts)}
     print("\nWorst errors, as parts of what is allowed:\n", *tables.values(), sep="\n")

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mmc
+from validation.accuracy.callback import with_callback
 from validation.accuracy.cases import Case
 from validation.forward.compiled import Array
 
@@ -56,11 +57,13 @@ class Verdict:
         return [check for check in self.checks if not check.excess <= 1]
 
 
-def judge(case: Case, tolerance: float, tables: bool = True) -> Verdict:
+def judge(case: Case, tolerance: float, tables: bool = True, callback: bool = False) -> Verdict:
     """Compares every result that the forward solver has, and then dense tables."""
     verdict, start = Verdict(case, tolerance), time.process_time()
     try:
-        solution = mmc.Model(case.model, tolerance=tolerance).solve()
+        solution = (with_callback if callback else mmc.Model)(
+            case.model, tolerance=tolerance
+        ).solve()
     except mmc.Error as error:
         verdict.refusals.append(f"solve: {error.reason}: {error}")
         return verdict
