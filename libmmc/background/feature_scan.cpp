@@ -15,7 +15,7 @@ constexpr double kSpacing = 6e-3;  // e-folds, so a sample lies within three wid
 constexpr std::size_t kLeastBatches = 2;
 // Differences of this order take out whatever the step resolves.
 constexpr std::size_t kOrder = 6;
-constexpr double kRounding = 4 * (1 << kOrder) * std::numeric_limits<double>::epsilon();
+constexpr double kDifferenceNoise = 4 * (1 << kOrder) * std::numeric_limits<double>::epsilon();
 // Over the median difference. A noisy V is rough everywhere, and no shorter step would help.
 constexpr double kLeastContrast = 100;
 
@@ -78,7 +78,7 @@ void FeatureScan::sample(const End& from, const End& to, double length) {
 
 bool FeatureScan::potential_is_rough(double negligible) const {
   const std::vector<double> rough = roughness(values_, 1);
-  return rough.back() >= std::max({negligible, kRounding * std::abs(values_.front()),
+  return rough.back() >= std::max({negligible, kDifferenceNoise * std::abs(values_.front()),
                                    kLeastContrast * rough[rough.size() / 2]});
 }
 
@@ -88,7 +88,7 @@ double FeatureScan::unresolved_phase(double hubble) const {
   const double mass2 = std::abs(masses_.front());
   double impulse = 0;
   for (std::size_t gap = (masses_.size() - 1) / kOrder; gap > 0; gap /= 2) {
-    const double change = roughness(masses_, gap).back() - kRounding * mass2;
+    const double change = roughness(masses_, gap).back() - kDifferenceNoise * mass2;
     impulse = std::max(impulse, change * static_cast<double>(gap) * spacing_ / hubble);
   }
   // Where V_IJ is undefined, the modes will say so.
