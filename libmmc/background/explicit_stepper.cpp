@@ -1,6 +1,7 @@
 #include "libmmc/background/explicit_stepper.h"
 
 #include <boost/align/aligned_allocator.hpp>
+#include <boost/fusion/include/value_at.hpp>
 #include <boost/numeric/odeint/stepper/explicit_error_generic_rk.hpp>
 
 #include "libmmc/background/stage_algebra.h"
@@ -17,9 +18,13 @@ using Pair =
                                                       StageAlgebra,
                                                       boost::numeric::odeint::default_operations>;
 
+// A boost::array or a std::array, depending on Boost's version.
+template <std::size_t kLength>
+using Row = boost::fusion::result_of::value_at_c<Pair<Stage>::coef_a_type, kLength - 1>::type;
+
 template <typename... Weights>
 auto row(Weights... weights) {
-  return boost::array<double, sizeof...(Weights)>{{weights...}};
+  return Row<sizeof...(Weights)>{{weights...}};
 }
 
 // RK8(7)13M of J. Comput. Appl. Math. 7 (1981) 67. Odeint's own Fehlberg pair will not do: its
