@@ -4,8 +4,8 @@
 #include <array>
 #include <new>
 #include <string_view>
-#include <tao/pegtl.hpp>
 
+#include "libmmc/support/peg.h"
 #include "mmc.h"
 
 namespace mmc::capi {
@@ -26,8 +26,7 @@ LastError& last_error() {
 
 // The character that `text` begins with, or its first byte's stand-in if that is not UTF-8.
 std::string_view take_character(std::string_view& text) {
-  namespace peg = tao::pegtl;
-  peg::memory_input<peg::tracking_mode::lazy, peg::eol::lf, const char*> input(text, "");
+  auto input = peg_input(text);
   const bool valid = peg::parse<peg::utf8::any>(input);
   const std::string_view character = valid ? text.substr(0, text.size() - input.size()) : "?";
   text.remove_prefix(character.size());

@@ -1,16 +1,15 @@
 #include "libmmc/formula/syntax.h"
 
 #include <algorithm>
-#include <tao/pegtl.hpp>
 #include <utility>
 
 #include "libmmc/support/error.h"
+#include "libmmc/support/peg.h"
 #include "libmmc/support/text.h"
 
 namespace mmc::formula {
 namespace {
 
-namespace peg = tao::pegtl;
 using TokenKind = Token::Kind;
 
 constexpr int kDeepestNesting = 100;
@@ -75,11 +74,9 @@ struct Conjunction : peg::seq<Comparison, peg::star<Emit<TokenKind::kAnd, AndWor
 struct Expression : peg::seq<Conjunction, peg::star<Emit<TokenKind::kOr, OrWord, Conjunction>>> {};
 struct Formula : peg::seq<Expression, peg::sor<peg::eof, Unexpected>> {};
 
-using Input = peg::memory_input<peg::tracking_mode::lazy, peg::eol::lf, const char*>;
-
 template <class Rule>
 bool starts_with(std::string_view text) {
-  return peg::parse<Rule>(Input(text.data(), text.size(), ""));
+  return peg::parse<Rule>(peg_input(text));
 }
 
 // What is wrong when `rest` follows a complete operand.
@@ -172,7 +169,7 @@ Syntax::Syntax(std::string text, std::string place)
     fail(kLongestFormula, "the formula is longer than the limit of a million characters");
   }
   State state{*this, text_, {}};
-  peg::parse<Formula, Action>(Input(text_.data(), text_.size(), ""), state);
+  peg::parse<Formula, Action>(peg_input(text_), state);
   tokens_ = std::move(state.tokens);
 }
 
