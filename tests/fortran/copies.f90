@@ -30,6 +30,7 @@ program copies
                  mmc_solution, mmc_solution_free, mmc_solve
   implicit none
   class(holder), allocatable :: original, copy
+  type(freeing_holder) :: freeing
   type(mmc_model) :: model
   type(mmc_solution) :: kept, later
   real(dp) :: n_s
@@ -46,8 +47,8 @@ program copies
   call mmc_observable(kept, "n_s", n_s)
   call check(near(n_s, exact_n_s(0.2_dp)), "a copy outlives its original")
 
-  allocate (freeing_holder :: original)
-  original%solution = kept
+  freeing%solution = kept
+  allocate (original, source=freeing)
   allocate (copy, source=original)
   deallocate (original)
   ! This solution is likely to reuse the freed one's memory.

@@ -13,7 +13,7 @@ import mmc
 import mmc.ensemble
 
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader"]
-MPIRUN += ["--mca", "oob_tcp_if_include", "lo", "--mca", "mpi_yield_when_idle", "1"]
+MPIRUN += ["--mca", "oob_tcp_if_include", "127.0.0.0/8", "--mca", "mpi_yield_when_idle", "1"]
 
 
 def command(n, *flags):
