@@ -29,6 +29,20 @@ def mmc_command(tmp_path):
 
 
 @pytest.fixture
+def mpirun(monkeypatch):
+    """Open MPI's launcher, for processes on this machine that talk through shared memory."""
+    settings = {
+        "pml": "ob1",
+        "btl": "self,vader",
+        "oob_tcp_if_include": "127.0.0.0/8",
+        "mpi_yield_when_idle": "1",
+    }
+    for name, value in settings.items():
+        monkeypatch.setenv(f"OMPI_MCA_{name}", value)
+    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]
+
+
+@pytest.fixture
 def two_fields():
     """A model whose results are known from independent solvers, as a dict."""
     return {

@@ -55,44 +55,40 @@ def write_input(folder, host, cosmology, likelihood, max_samples):
     return "inputs/run.yaml"
 
 
-def mpi_run(folder, *arguments):
-    """Two processes on this machine, talking through shared memory."""
-    environment = os.environ | {
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_pml": "ob1",
-        "OMPI_MCA_btl": "self,vader",
-        "OMPI_MCA_oob_tcp_if_include": "127.0.0.0/8",
-        "OMPI_MCA_mpi_yield_when_idle": "1",
-        "OMP_NUM_THREADS": "1",
-    }
+@pytest.fixture
+def mpi_run(mpirun, tmp_path):
+    """Runs `cobaya run ARGUMENT...` as two processes in tmp_path."""
+    environment = os.environ | {"OMP_NUM_THREADS": "1"}
     environment.pop("COBAYA_NOMPI", None)
-    launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", "2"]
-    command = [*launcher, sys.executable, "-m", "cobaya", "run", *arguments]
-    result = subprocess.run(
-        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=900
-    )
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
+
+    def run(*arguments):
+        command = [*mpirun, "-n", "2", sys.executable, "-m", "cobaya", "run", *arguments]
+        result = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=900
+        )
+        assert result.returncode == 0, result.stdout + result.stderr
+        return result.stdout
+
+    return run
 
 
 def read_chains(folder):
     return [np.genfromtxt(folder / f"chains/run.{rank}.txt", names=True) for rank in (1, 2)]
 
 
-def test_two_process_chain_with_camb_resumes(tmp_path):
+def test_two_process_chain_with_camb_resumes(tmp_path, mpi_run):
     likelihood = {
         "external": "lambda _self: -_self.provider.get_Cl(ell_factor=True)['tt'][50] / 100",
         "requires": {"Cl": {"tt": 100}},
     }
     input_file = write_input(tmp_path, camb_block(), COSMOLOGY, likelihood, max_samples=10)
-    assert mpi_run(tmp_path, input_file).count("Numerical failures: 0") == 2
+    assert mpi_run(input_file).count("Numerical failures: 0") == 2
     first = read_chains(tmp_path)
 
     info = yaml.safe_load((tmp_path / input_file).read_text())
     info["sampler"]["mcmc"]["max_samples"] = 20
     (tmp_path / input_file).write_text(yaml.safe_dump(info, sort_keys=False))
-    mpi_run(tmp_path, input_file, "--resume")
+    mpi_run(input_file, "--resume")
     for before, after in zip(first, read_chains(tmp_path), strict=True):
         assert (len(before), len(after)) == (10, 20)
         np.testing.assert_array_equal(after[:10], before)
@@ -102,7 +98,7 @@ def test_two_process_chain_with_camb_resumes(tmp_path):
     assert samples.paramNames.parWithName("A_s").label == mmc.label("A_s")
 
 
-def test_two_processes_give_class_their_own_spectra(tmp_path):
+def test_two_processes_give_class_their_own_spectra(tmp_path, mpi_run):
     # CLASS's amplitude, as the likelihood's value, must be that of the same row of the same chain.
     likelihood = {
         "external": "lambda _self: -1e8 * _self.provider.get_CLASS_primordial()['P_scalar(k)'][0]",
@@ -112,7 +108,7 @@ def test_two_processes_give_class_their_own_spectra(tmp_path):
         },
     }
     host = {"mmc.theory.Classy": {"extra_args": {"non_linear": None}}}
-    mpi_run(tmp_path, write_input(tmp_path, host, CLASS_COSMOLOGY, likelihood, max_samples=3))
+    mpi_run(write_input(tmp_path, host, CLASS_COSMOLOGY, likelihood, max_samples=3))
     rows = np.concatenate(read_chains(tmp_path))
     assert len(set(rows["A_s"])) == 6
     ratio = rows["chi2"] / rows["A_s"]

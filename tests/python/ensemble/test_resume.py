@@ -12,9 +12,6 @@ import pytest
 import mmc
 import mmc.ensemble
 
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader"]
-MPIRUN += ["--mca", "oob_tcp_if_include", "127.0.0.0/8", "--mca", "mpi_yield_when_idle", "1"]
-
 
 def command(n, *flags):
     arguments = ["model.yaml", "-n", n, "--seed", 7, "-o", "out.csv", "--keep-rejected", *flags]
@@ -62,8 +59,8 @@ def test_threads(model_file, tmp_path, threads):
 
 
 @pytest.mark.usefixtures("model_file")
-def test_mpi_ranks_and_their_errors(tmp_path):
-    launch = [*MPIRUN, "-n", "3", *command(200, "--threads", 2)]
+def test_mpi_ranks_and_their_errors(tmp_path, mpirun):
+    launch = [*mpirun, "-n", "3", *command(200, "--threads", 2)]
     done = run(launch, tmp_path)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("draws accepted") == 1
