@@ -1,8 +1,9 @@
 #include "libmmc/background/explicit_stepper.h"
 
 #include <boost/align/aligned_allocator.hpp>
-#include <boost/fusion/include/value_at.hpp>
+#include <boost/fusion/include/at_c.hpp>
 #include <boost/numeric/odeint/stepper/explicit_error_generic_rk.hpp>
+#include <type_traits>
 
 #include "libmmc/background/stage_algebra.h"
 
@@ -20,7 +21,8 @@ using Pair =
 
 // A boost::array or a std::array, depending on Boost's version.
 template <std::size_t kLength>
-using Row = boost::fusion::result_of::value_at_c<Pair<Stage>::coef_a_type, kLength - 1>::type;
+using Row =
+    std::remove_cvref_t<decltype(boost::fusion::at_c<kLength - 1>(Pair<Stage>::coef_a_type()))>;
 
 template <typename... Weights>
 auto row(Weights... weights) {
