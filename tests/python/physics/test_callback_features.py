@@ -26,7 +26,8 @@ def model(**parameters):
     }
 
 
-@pytest.mark.parametrize("place", [14.9, 15.21])
+# Steps can hit a feature by chance, so it is tried in several places.
+@pytest.mark.parametrize("place", [14.63, 14.9, 15.21])
 @pytest.mark.parametrize(
     "feature", [{"bump": 1e-6}, {"jump": 1e-6}, {"mass": 3e3}], ids=lambda f: next(iter(f))
 )
