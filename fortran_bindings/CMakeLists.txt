@@ -12,7 +12,6 @@ file(CONFIGURE OUTPUT ${source} CONTENT "@joined@" @ONLY)
 
 install(FILES ${source} camb/mmc_camb.f90 DESTINATION ${CMAKE_INSTALL_DATADIR}/mmc/fortran)
 install(DIRECTORY cosmomc DESTINATION ${CMAKE_INSTALL_DATADIR}/mmc/fortran)
-target_sources(mmc PRIVATE tickets.cpp)
 
 if(NOT MMC_FORTRAN)
   return()

@@ -29,12 +29,12 @@ target_compile_options(mmc_core PRIVATE -Wall -Wextra -fno-math-errno
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 sees overlaps in std::string that are not there
 if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
   # Other builds are not joined, so that ccache can share their objects.
-  list(FILTER sources EXCLUDE REGEX spectral/kernels.cpp)  # Highway includes it again by name
+  list(FILTER sources EXCLUDE REGEX numerics/kernels.cpp)  # Highway includes it again by name
   mmc_join_folders(mmc_core ${sources})
 elseif(CMAKE_BUILD_TYPE STREQUAL Release)
   # These run once, when a model is read, and take twice as long to compile if fully optimised.
   set(formula "formula/(algebra|derivative|functions|graph|structure|syntax)")
-  set(model "model/(blueprint|builtins|decode|options|symbols|tables|translate|tree|tree_builder)")
+  set(model "input/.*|compile/(builtins|compiled_model|options|symbols|translate)")
   list(FILTER sources INCLUDE REGEX "/(${formula}|${model})\\.cpp$")
   set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -O1)
 endif()

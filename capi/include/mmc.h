@@ -153,6 +153,12 @@ MMC_API int mmc_model_output_k(const mmc_model* model, mmc_frame** frame);
  * it stands alone. Later mmc_model_set calls do not show. The string lives as long as the model. */
 MMC_API int mmc_model_text(const mmc_model* model, const char** text);
 
+/* Gets a short text that stands for what the model means, with its present numbers. Comments,
+ * spacing, the order of keys, the spelling of numbers, where its tables are kept and `output` do
+ * not change it, and every release gives the same one. The string lives until the model is changed
+ * or freed. */
+MMC_API int mmc_model_fingerprint(mmc_model* model, const char** text);
+
 /* Makes a new model whose numbers are drawn from the model's `priors`. The draw depends only on the
  * model, the seed and the index. A draw that no universe fits gives MMC_REJECTED. */
 MMC_API int mmc_model_draw(const mmc_model* model, size_t seed, size_t index, mmc_model** drawn);
@@ -168,6 +174,11 @@ MMC_API void mmc_solution_free(mmc_solution* solution);
 /* Computes one number, such as "n_s". One that does not exist for this solution gives MMC_INVALID
  * with MMC_REASON_UNDEFINED. */
 MMC_API int mmc_observable(const mmc_solution* solution, const char* name, double* out);
+
+/* Computes a result of the pivot, such as "r" or "n_s", at another k (1/Mpc) of the same universe.
+ * mmc_observable and `output` take the same as a name, such as "r@0.002". */
+MMC_API int mmc_observable_at(const mmc_solution* solution, const char* name, double k,
+                              double* out);
 
 /* Solves for a spectrum, such as "P_R", at each of k[n] (1/Mpc, any order), into out[n]. */
 MMC_API int mmc_spectrum(const mmc_solution* solution, const char* name, size_t n, const double* k,
@@ -191,6 +202,38 @@ MMC_API int mmc_spectrum_is_bound(const mmc_solution* solution, const char* name
 /* Sets *out to 1 if mmc_observable gives only an upper bound on this result's size, else to 0. */
 MMC_API int mmc_observable_is_bound(const mmc_solution* solution, const char* name, int* out);
 
+/* The k (1/Mpc) of a wave that has this frequency (Hz) today. */
+MMC_API double mmc_k_of_frequency(double hertz);
+
+/* Computes the bispectrum of zeta for n triangles with sides k1[i], k2[i] and k3[i] (1/Mpc), into
+ * out[n]. The name is "B" (Mpc^6), "shape" = (k1 k2 k3)^2 B, or "f_NL" = (5/6) B / (P1 P2 + P1 P3 +
+ * P2 P3) with dimensionful P. */
+MMC_API int mmc_bispectrum(const mmc_solution* solution, const char* name, size_t n,
+                           const double* k1, const double* k2, const double* k3, double* out);
+
+/* Fits power laws to P_R, with a running, and to P_h, from k_min to k_max, about k_pivot (all in
+ * 1/Mpc). The new frame has one row. Columns: A_s, n_s, alpha_s, r, n_t, and scalar_misfit and
+ * tensor_misfit, the largest relative departures of the spectra from the fits. */
+MMC_API int mmc_power_law_fit(const mmc_solution* solution, double k_min, double k_max,
+                              double k_pivot, mmc_frame** frame);
+
+/* ---- Notices and diagnostics ------------------------------------------------------------- */
+
+/* Counts the notices, which say that a number is computed correctly but may not mean what it seems
+ * to. They are looked for on the first call. A healthy model has none. */
+MMC_API int mmc_notice_count(const mmc_solution* solution, size_t* count);
+
+/* Gets a notice, counted from 0: its name, such as "later_inflation", and its message. The strings
+ * live as long as the solution. */
+MMC_API int mmc_notice(const mmc_solution* solution, size_t index, const char** name,
+                       const char** message);
+
+/* Summarises the work done so far for this solution, as a new frame of one row: counts of steps
+ * and refinements, and estimated relative errors. *integrator is the background's: "explicit",
+ * "implicit" or "both". That string is static. */
+MMC_API int mmc_diagnostics(const mmc_solution* solution, const char** integrator,
+                            mmc_frame** frame);
+
 /* ---- Histories --------------------------------------------------------------------------- */
 /* Each makes a new frame. N counts e-folds from the start of the run; N_total is its end. */
 
@@ -212,6 +255,10 @@ MMC_API int mmc_mode_history(const mmc_solution* solution, double k, size_t n, m
 /* One mode's matrix at the times of mmc_mode_history: sqrt(k^3 / 2 pi^2) delta phi^I_J for field I
  * and oscillator J, counted from 1. Columns: N, k_over_aH, then re_I_J and im_I_J. */
 MMC_API int mmc_mode_matrix(const mmc_solution* solution, double k, size_t n, mmc_frame** frame);
+
+/* With `reheating.decay`, the universe at n evenly spaced times from the end of inflation until
+ * all is radiation. Columns: N, H, w, rho_radiation, and rho_<field> for each field. */
+MMC_API int mmc_reheating_history(const mmc_solution* solution, size_t n, mmc_frame** frame);
 
 /* Gets a frame's numbers of rows and columns. */
 MMC_API int mmc_frame_shape(const mmc_frame* frame, size_t* rows, size_t* columns);
@@ -238,6 +285,10 @@ MMC_API int mmc_builtin_count(size_t* count);
  * ", ", and a one-line description. The strings are static. */
 MMC_API int mmc_builtin_info(size_t index, const char** name, const char** formula,
                              const char** parameters, const char** description);
+
+/* Gets the text of a model file that runs with a built-in potential, counted from 0. The string is
+ * static. */
+MMC_API int mmc_builtin_example(size_t index, const char** text);
 
 #ifdef __cplusplus
 }

@@ -1,7 +1,7 @@
 #include "libmmc/observables/catalogue.h"
 
 #include "guard.h"
-#include "libmmc/model/builtins.h"
+#include "libmmc/compile/builtins.h"
 #include "mmc.h"
 
 using mmc::capi::guard;

@@ -3,8 +3,9 @@
 
 #include <memory>
 
+#include "guard.h"
+#include "libmmc/compile/model.h"
 #include "libmmc/ensemble/priors.h"
-#include "libmmc/model/model.h"
 #include "libmmc/observables/catalogue.h"
 #include "libmmc/observables/solution.h"
 #include "libmmc/support/frame.h"
@@ -25,3 +26,11 @@ struct mmc_solution {
 struct mmc_frame {
   mmc::Frame frame;
 };
+
+namespace mmc::capi {
+
+inline Solution& unwrap(const mmc_solution* solution) {
+  return *required(solution, "solution").solution;
+}
+
+}  // namespace mmc::capi

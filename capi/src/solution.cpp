@@ -10,14 +10,11 @@ using mmc::capi::require_length;
 using mmc::capi::required;
 using mmc::capi::required_array;
 using mmc::capi::required_text;
+using mmc::capi::unwrap;
 
 namespace {
 
-mmc::Solution& unwrap(const mmc_solution* solution) {
-  return *required(solution, "solution").solution;
-}
-
-mmc::Spectrum spectrum_named(const mmc_solution* solution, const char* name) {
+const mmc::Result& spectrum_named(const mmc_solution* solution, const char* name) {
   return mmc::find_spectrum(unwrap(solution).setup(), required_text(name, "name"));
 }
 
@@ -37,7 +34,7 @@ int read_spectrum(const mmc_solution* solution, const char* name, size_t n, cons
   return guard_arithmetic([&] {
     const std::span<Value> results = required_array(out, n, "out");
     std::ranges::transform(
-        unwrap(solution).spectrum(spectrum_named(solution, name), required_array(k, n, "k")),
+        mmc::evaluate(spectrum_named(solution, name), unwrap(solution), required_array(k, n, "k")),
         results.begin(), read);
   });
 }
@@ -75,9 +72,9 @@ int mmc_table(const mmc_solution* solution, const char* name, size_t n, const do
               double* out) {
   return guard_arithmetic([&] {
     const std::span<double> results = required_array(out, n, "out");
-    std::ranges::copy(
-        unwrap(solution).table(spectrum_named(solution, name), required_array(k, n, "k")),
-        results.begin());
+    std::ranges::copy(mmc::interpolate(spectrum_named(solution, name), unwrap(solution),
+                                       required_array(k, n, "k")),
+                      results.begin());
   });
 }
 
@@ -85,7 +82,11 @@ int mmc_table_points(const mmc_solution* solution, const char* name, double k_mi
                      double tolerance, size_t* points) {
   return guard_arithmetic([&] {
     size_t& result = required(points, "points");
-    result = unwrap(solution).table_points(spectrum_named(solution, name), k_min, k_max, tolerance);
+    const std::optional<mmc::Spectrum>& spectrum = spectrum_named(solution, name).spectrum;
+    if (!spectrum) {
+      throw mmc::Error(mmc::Reason::kBadInput, "only P_R, P_h and P_cdm have a count of points");
+    }
+    result = unwrap(solution).table_points(*spectrum, k_min, k_max, tolerance);
   });
 }
 

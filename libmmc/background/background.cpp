@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "libmmc/background/start.h"
-#include "libmmc/spectral/block_system.h"
+#include "libmmc/numerics/block_system.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
@@ -20,7 +20,7 @@ constexpr double kTightestStep = 3e-15;
 constexpr double kAllowedDisagreement = 3;
 
 // How far apart two moments are: in e-folds along the path, and relatively in velocity and H.
-std::pair<double, double> separation(const Moment& a, const Moment& b) {
+std::pair<double, double> separation(const BackgroundState& a, const BackgroundState& b) {
   std::vector<double> position = a.phi;
   std::vector<double> velocity = a.velocity;
   for (std::size_t i = 0; i < position.size(); ++i) {
@@ -53,12 +53,13 @@ double sharpness(const Setup& setup, const Trajectory& trajectory, double step_t
 double disagreement(const Setup& setup, const Background& background, double narrowest) {
   const Trajectory& tight = background.trajectory;
   const Trajectory& loose = background.looser;
-  Sampler first(setup, tight);
-  Sampler second(setup, loose);
+  DenseOutput first(setup, tight);
+  DenseOutput second(setup, loose);
   const double span = std::min({tight.end, loose.end, observable_span(setup)});
   const auto [shift, early] =
-      separation(first.moment(tight.end - span), second.moment(loose.end - span));
-  const double late = separation(first.moment(tight.end), second.moment(loose.end)).second;
+      separation(first.background_at(tight.end - span), second.background_at(loose.end - span));
+  const double late =
+      separation(first.background_at(tight.end), second.background_at(loose.end)).second;
   return shift / narrowest + early + late +
          std::abs(tight.end - loose.end) / std::max(10.0, tight.end / 10);
 }

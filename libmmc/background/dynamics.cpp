@@ -6,10 +6,10 @@
 #include <limits>
 #include <numeric>
 
-#include "libmmc/spectral/batch_math.h"
+#include "libmmc/numerics/batch_math.h"
+#include "libmmc/numerics/wide.h"
 #include "libmmc/support/error.h"
 #include "libmmc/support/text.h"
-#include "libmmc/support/wide.h"
 
 namespace mmc {
 namespace {
@@ -49,27 +49,27 @@ void flat_rates(std::size_t n, double inverse_hubble, const double* __restrict s
   }
 }
 
-void flat_batch_rates(std::span<const Batch> state, const Batch& scale, MomentBatch& moments,
+void flat_batch_rates(std::span<const Batch> state, const Batch& scale, BackgroundBatch& at_nodes,
                       std::span<Batch> rate) {
   const std::size_t n = state.size() / 2;
   Batch speed_squared{};
   for (const Batch& speed : state.subspan(n)) {
     speed_squared = speed_squared + speed * speed;
   }
-  const Batch inverse_squared = filled(3) / (moments.potential.value + 0.5 * speed_squared);
-  moments.inverse_hubble = each(inverse_squared, [](double value) { return std::sqrt(value); });
-  moments.epsilon = 0.5 * speed_squared * inverse_squared;
-  const Batch time = scale * moments.inverse_hubble;
+  const Batch inverse_squared = filled(3) / (at_nodes.potential.value + 0.5 * speed_squared);
+  at_nodes.inverse_hubble = each(inverse_squared, [](double value) { return std::sqrt(value); });
+  at_nodes.epsilon = 0.5 * speed_squared * inverse_squared;
+  const Batch time = scale * at_nodes.inverse_hubble;
   const Batch friction = -3 * scale;
   for (std::size_t i = 0; i < n; ++i) {
     rate[i] = state[n + i] * time;
-    rate[n + i] = state[n + i] * friction - moments.potential.gradient[i] * time;
+    rate[n + i] = state[n + i] * friction - at_nodes.potential.gradient[i] * time;
   }
 }
 
 }  // namespace
 
-double Moment::inner(std::span<const double> a, std::span<const double> b) const {
+double BackgroundState::inner(std::span<const double> a, std::span<const double> b) const {
   return geometry.metric.empty() ? std::inner_product(a.begin(), a.end(), b.begin(), 0.0)
                                  : quadratic_form(geometry.metric.data(), a, b);
 }
@@ -121,7 +121,7 @@ Energy Dynamics::curved_rates(double potential, std::span<const double> state,
   return {potential, hubble, kinetic / (hubble * hubble)};
 }
 
-void Dynamics::rates(std::span<const Batch> state, MomentBatch& out) {
+void Dynamics::rates(std::span<const Batch> state, BackgroundBatch& out) {
   potential_->hessian(state.first(fields_), out.potential);
   out.rate.resize(2 * fields_);
   batch_rates(state, filled(1), out, out.rate);
@@ -134,57 +134,57 @@ void Dynamics::scaled_rates(std::span<const Batch> state, const Batch& scale,
   batch_rates(state, scale, stage_, rate);
 }
 
-void Dynamics::batch_rates(std::span<const Batch> state, const Batch& scale, MomentBatch& moments,
-                           std::span<Batch> rate) {
+void Dynamics::batch_rates(std::span<const Batch> state, const Batch& scale,
+                           BackgroundBatch& at_nodes, std::span<Batch> rate) {
   if (!metric_) {
-    run_widest([&] { flat_batch_rates(state, scale, moments, rate); });
+    run_widest([&] { flat_batch_rates(state, scale, at_nodes, rate); });
     return;
   }
-  moments.geometry.resize(kNodes);
+  at_nodes.geometry.resize(kNodes);
   for (std::size_t j = 0; j < kNodes; ++j) {
     const auto lane = [j](const Batch& batch) { return batch[j]; };
     std::ranges::transform(state, lane_state_.begin(), lane);
-    std::ranges::transform(moments.potential.gradient, gradient_.begin(), lane);
+    std::ranges::transform(at_nodes.potential.gradient, gradient_.begin(), lane);
     const Energy energy =
-        curved_rates(moments.potential.value[j], lane_state_, lane_rate_, moments.geometry[j]);
-    moments.inverse_hubble[j] = 1 / energy.hubble;
-    moments.epsilon[j] = energy.epsilon;
+        curved_rates(at_nodes.potential.value[j], lane_state_, lane_rate_, at_nodes.geometry[j]);
+    at_nodes.inverse_hubble[j] = 1 / energy.hubble;
+    at_nodes.epsilon[j] = energy.epsilon;
     for (std::size_t i = 0; i < rate.size(); ++i) {
       rate[i][j] = scale[j] * lane_rate_[i];
     }
   }
 }
 
-Moment Dynamics::moment(double efolds, std::span<const double> state) {
+BackgroundState Dynamics::background_at(double efolds, std::span<const double> state) {
   const std::size_t n = fields_;
-  Moment moment;
-  static_cast<Energy&>(moment) = rates(state, lane_rate_);
-  moment.efolds = efolds;
-  moment.phi.assign(state.data(), state.data() + n);
-  moment.velocity.assign(lane_rate_.data(), lane_rate_.data() + n);
-  moment.gradient = gradient_;
-  moment.geometry = geometry_;
-  moment.acceleration.resize(n);
+  BackgroundState now;
+  static_cast<Energy&>(now) = rates(state, lane_rate_);
+  now.efolds = efolds;
+  now.phi.assign(state.data(), state.data() + n);
+  now.velocity.assign(lane_rate_.data(), lane_rate_.data() + n);
+  now.gradient = gradient_;
+  now.geometry = geometry_;
+  now.acceleration.resize(n);
   for (std::size_t i = 0; i < n; ++i) {
-    moment.acceleration[i] = lane_rate_[n + i] / moment.hubble + moment.epsilon * lane_rate_[i];
-    if (metric_ && std::isfinite(moment.hubble)) {
-      moment.acceleration[i] +=
-          quadratic_form(&geometry_.connection[i * n * n], moment.velocity, moment.velocity);
+    now.acceleration[i] = lane_rate_[n + i] / now.hubble + now.epsilon * lane_rate_[i];
+    if (metric_ && std::isfinite(now.hubble)) {
+      now.acceleration[i] +=
+          quadratic_form(&geometry_.connection[i * n * n], now.velocity, now.velocity);
     }
   }
-  return moment;
+  return now;
 }
 
-void Dynamics::mark(std::span<const double> state, Marks& marks) {
-  potential_->mark(state.first(fields_), marks.potential);
+void Dynamics::record_arguments(std::span<const double> state, FeatureArguments& arguments) {
+  potential_->record_arguments(state.first(fields_), arguments.potential);
   if (metric_) {
-    metric_->mark(state.first(fields_), marks.metric);
+    metric_->record_arguments(state.first(fields_), arguments.metric);
   }
 }
 
-double Dynamics::stride(const Marks& from, const Marks& to) const {
-  return std::max(potential_->stride(from.potential, to.potential),
-                  metric_ ? metric_->stride(from.metric, to.metric) : 0.0);
+double Dynamics::step_ratio(const FeatureArguments& from, const FeatureArguments& to) const {
+  return std::max(potential_->step_ratio(from.potential, to.potential),
+                  metric_ ? metric_->step_ratio(from.metric, to.metric) : 0.0);
 }
 
 void Dynamics::require_valid(double efolds, std::span<const double> state) {
@@ -208,28 +208,6 @@ void Dynamics::require_inside_tables(double efolds, std::span<const double> stat
   if (const auto table = potential_->table_left(state.first(fields_))) {
     throw Error(Reason::kOutsideTable,
                 "the trajectory has left the table of '" + *table + "' by N = " + to_text(efolds));
-  }
-}
-
-void expand_hessian(const PotentialBatch& potential, std::vector<Batch>& dense) {
-  if (!potential.dense.empty()) {
-    dense = potential.dense;
-    return;
-  }
-  const std::size_t n = potential.gradient.size();
-  const std::size_t rank = potential.directions.size() / n;
-  dense.assign(n * n, Batch{});
-  for (std::size_t i = 0; i < n; ++i) {
-    dense[i * n + i] = potential.diagonal[i];
-  }
-  for (std::size_t pair = 0; pair < rank * rank; ++pair) {
-    for (std::size_t entry = 0; entry < n * n; ++entry) {
-      const Batch& left = potential.directions[pair / rank * n + entry / n];
-      const Batch& right = potential.directions[pair % rank * n + entry % n];
-      for (std::size_t j = 0; j < kNodes; ++j) {
-        dense[entry][j] += left[j] * potential.mixing[pair][j] * right[j];
-      }
-    }
   }
 }
 

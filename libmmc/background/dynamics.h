@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "libmmc/model/setup.h"
-#include "libmmc/support/batch.h"
+#include "libmmc/numerics/batch.h"
 
 namespace mmc {
 
@@ -21,7 +21,7 @@ struct Energy {
 };
 
 // The background at one time, in the fields' own coordinates. A prime is d/dN.
-struct Moment : Energy {
+struct BackgroundState : Energy {
   double efolds = 0;
   std::vector<double> phi;
   std::vector<double> velocity;      // phi'
@@ -34,7 +34,7 @@ struct Moment : Energy {
 };
 
 // The background at kNodes times.
-struct MomentBatch {
+struct BackgroundBatch {
   PotentialBatch potential;
   Batch inverse_hubble{};
   Batch epsilon{};
@@ -43,7 +43,7 @@ struct MomentBatch {
 };
 
 // What the watches of the potential and of the metric remember of a point.
-struct Marks {
+struct FeatureArguments {
   std::vector<double> potential;
   std::vector<double> metric;
 };
@@ -54,13 +54,13 @@ class Dynamics {
   explicit Dynamics(const Setup& setup);
 
   Energy rates(std::span<const double> state, std::span<double> rate);
-  void rates(std::span<const Batch> state, MomentBatch& out);
+  void rates(std::span<const Batch> state, BackgroundBatch& out);
   // Writes each lane's rates times its own `scale`. This needs no second derivatives.
   void scaled_rates(std::span<const Batch> state, const Batch& scale, std::span<Batch> rate);
-  Moment moment(double efolds, std::span<const double> state);
+  BackgroundState background_at(double efolds, std::span<const double> state);
 
-  void mark(std::span<const double> state, Marks& marks);
-  [[nodiscard]] double stride(const Marks& from, const Marks& to) const;
+  void record_arguments(std::span<const double> state, FeatureArguments& arguments);
+  [[nodiscard]] double step_ratio(const FeatureArguments& from, const FeatureArguments& to) const;
 
   // Throws the rejection that applies if the equations have no meaning at this state.
   void require_valid(double efolds, std::span<const double> state);
@@ -77,7 +77,7 @@ class Dynamics {
   Energy curved_rates(double potential, std::span<const double> state, std::span<double> rate,
                       Geometry& geometry);
   // Given V and its gradient in `moments`, fills in the rest of it, but puts the rates in `rate`.
-  void batch_rates(std::span<const Batch> state, const Batch& scale, MomentBatch& moments,
+  void batch_rates(std::span<const Batch> state, const Batch& scale, BackgroundBatch& at_nodes,
                    std::span<Batch> rate);
 
   std::size_t fields_;
@@ -87,10 +87,7 @@ class Dynamics {
   Geometry geometry_;
   State lane_state_;
   State lane_rate_;
-  MomentBatch stage_;
+  BackgroundBatch stage_;
 };
-
-// V_IJ as a dense row-major matrix at the nodes, whatever its structure.
-void expand_hessian(const PotentialBatch& potential, std::vector<Batch>& dense);
 
 }  // namespace mmc

@@ -49,15 +49,16 @@ double RiseDetector::root(Bracket bracket) const {
   return find_root(curve_, bracket.first, bracket.second);
 }
 
-EndFinder::EndFinder(const Setup& setup, Sampler& sampler, std::optional<double> final_hubble)
+EndFinder::EndFinder(const Setup& setup, DenseOutput& dense_output,
+                     std::optional<double> final_hubble)
     : setup_(setup),
-      sampler_(sampler),
+      dense_output_(dense_output),
       final_hubble_(final_hubble),
       when_(setup.end.condition && !final_hubble ? setup.end.condition() : Function()),
-      epsilon_([this](double efolds) { return sampler_.energy(efolds).epsilon - 1; }),
+      epsilon_([this](double efolds) { return dense_output_.energy(efolds).epsilon - 1; }),
       condition_([this](double efolds) {
-        const Energy energy = sampler_.energy(efolds);
-        return condition(efolds, sampler_.state(efolds), energy);
+        const Energy energy = dense_output_.energy(efolds);
+        return condition(efolds, dense_output_.state(efolds), energy);
       }) {}
 
 double EndFinder::condition(double efolds, const State& state, const Energy& energy) {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "libmmc/background/trajectory.h"
-#include "libmmc/support/roots.h"
+#include "libmmc/numerics/roots.h"
 
 namespace mmc {
 
@@ -34,7 +34,7 @@ class RiseDetector {
 class EndFinder {
  public:
   // With `final_hubble`, the end is where H falls to it, whatever the model's rule.
-  EndFinder(const Setup& setup, Sampler& sampler, std::optional<double> final_hubble);
+  EndFinder(const Setup& setup, DenseOutput& dense_output, std::optional<double> final_hubble);
 
   // Takes the start, then the end of each step. Returns the end of inflation once it is certain.
   std::optional<double> feed(double efolds, const State& state, const Energy& energy);
@@ -50,7 +50,7 @@ class EndFinder {
   void require_hope(double efolds) const;
 
   const Setup& setup_;
-  Sampler& sampler_;
+  DenseOutput& dense_output_;
   std::optional<double> final_hubble_;
   Function when_;
   std::vector<double> variables_;

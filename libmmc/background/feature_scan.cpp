@@ -6,7 +6,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "libmmc/spectral/batch_math.h"
+#include "libmmc/numerics/batch_math.h"
 
 namespace mmc {
 namespace {
@@ -70,7 +70,7 @@ void FeatureScan::sample(const End& from, const End& to, double length) {
       phi_[i] = from.state[i] + t * (chord + (1 - t) * bend);
     }
     potential_.hessian(phi_, batch_);
-    const Batch masses = weighted_sum(batch_.dense);
+    const Batch masses = weighted_sum(batch_.entries);
     values_.insert(values_.end(), batch_.value.begin(), batch_.value.end());
     masses_.insert(masses_.end(), masses.begin(), masses.end());
   }

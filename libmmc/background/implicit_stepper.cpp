@@ -4,8 +4,8 @@
 #include <cmath>
 #include <limits>
 
-#include "libmmc/spectral/batch_math.h"
-#include "libmmc/spectral/gauss.h"
+#include "libmmc/numerics/batch_math.h"
+#include "libmmc/numerics/gauss.h"
 
 namespace mmc {
 namespace {
@@ -33,9 +33,9 @@ void ImplicitStepper::guess(const State& start, double length, std::span<const B
   const GaussRule& rule = gauss();
   const std::size_t n = dynamics_.fields();
   if (previous.empty()) {
-    const Moment moment = dynamics_.moment(0, start);
+    const BackgroundState now = dynamics_.background_at(0, start);
     for (std::size_t i = 0; i < n; ++i) {
-      nodes_[i] = start[i] + length * moment.velocity[i] * rule.nodes;
+      nodes_[i] = start[i] + length * now.velocity[i] * rule.nodes;
       nodes_[n + i] = filled(start[n + i]);
     }
     return;
@@ -53,22 +53,22 @@ void ImplicitStepper::guess(const State& start, double length, std::span<const B
 void ImplicitStepper::factorize(double length) {
   const DampedRule& rule = damped();
   const std::size_t n = dynamics_.fields();
-  expand_hessian(moments_.potential, hessian_);
+  at_nodes_.potential.hessian().expand(hessian_);
   mass_ = hessian_;
-  for (std::size_t j = 0; j < moments_.geometry.size(); ++j) {
+  for (std::size_t j = 0; j < at_nodes_.geometry.size(); ++j) {
     for (std::size_t entry = 0; entry < n * n; ++entry) {
       mass_[entry][j] = 0;
       for (std::size_t k = 0; k < n; ++k) {
         mass_[entry][j] +=
-            moments_.geometry[j].inverse[entry / n * n + k] * hessian_[k * n + entry % n][j];
+            at_nodes_.geometry[j].inverse[entry / n * n + k] * hessian_[k * n + entry % n][j];
       }
     }
   }
   for (Batch& entry : mass_) {
-    entry = entry * moments_.inverse_hubble;
+    entry = entry * at_nodes_.inverse_hubble;
   }
   system_.factorize([&](std::size_t row, std::size_t column, std::size_t node) {
-    const Batch shift = length * moments_.inverse_hubble[node] * rule.integrate[node];
+    const Batch shift = length * at_nodes_.inverse_hubble[node] * rule.integrate[node];
     Batch response = length * (rule.integrate * (mass_[row * n + column] * shift));
     if (row == column) {
       response = response + 3 * length * rule.integrate[node];
@@ -83,7 +83,7 @@ double ImplicitStepper::correct(const State& start, double length) {
   const NodeMatrix& integrate = damped().integrate;
   const std::size_t n = dynamics_.fields();
   for (std::size_t i = 0; i < 2 * n; ++i) {
-    residual_[i] = start[i] - nodes_[i] + length * (integrate * moments_.rate[i]);
+    residual_[i] = start[i] - nodes_[i] + length * (integrate * at_nodes_.rate[i]);
   }
   for (std::size_t i = 0; i < n; ++i) {
     Batch force{};
@@ -96,11 +96,11 @@ double ImplicitStepper::correct(const State& start, double length) {
   double change = 0;
   double speed = 0;
   for (std::size_t i = 0; i < n; ++i) {
-    const Batch velocity_change = residual_[n + i] * moments_.inverse_hubble;
+    const Batch velocity_change = residual_[n + i] * at_nodes_.inverse_hubble;
     nodes_[i] = nodes_[i] + residual_[i] + length * (integrate * velocity_change);
     nodes_[n + i] = nodes_[n + i] + residual_[n + i];
     change += std::sqrt(dot(velocity_change, velocity_change));
-    speed += std::sqrt(dot(moments_.rate[i], moments_.rate[i]));
+    speed += std::sqrt(dot(at_nodes_.rate[i], at_nodes_.rate[i]));
   }
   return change / speed;
 }
@@ -111,8 +111,8 @@ bool ImplicitStepper::solve(const State& start, double length, std::span<const B
   double last_change = std::numeric_limits<double>::infinity();
   bool stale = true;
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
-    dynamics_.rates(nodes_, moments_);
-    if (!std::isfinite(dot(moments_.inverse_hubble, moments_.inverse_hubble))) {
+    dynamics_.rates(nodes_, at_nodes_);
+    if (!std::isfinite(dot(at_nodes_.inverse_hubble, at_nodes_.inverse_hubble))) {
       return false;
     }
     if (stale) {

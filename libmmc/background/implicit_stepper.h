@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "libmmc/background/dynamics.h"
-#include "libmmc/spectral/block_system.h"
+#include "libmmc/numerics/block_system.h"
 
 namespace mmc {
 
@@ -38,7 +38,7 @@ class ImplicitStepper {
   std::vector<Batch> residual_;
   std::vector<Batch> hessian_;
   std::vector<Batch> mass_;  // G^IK V_KJ / H
-  MomentBatch moments_;
+  BackgroundBatch at_nodes_;
   BlockSystem system_;
 };
 

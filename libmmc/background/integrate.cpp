@@ -17,10 +17,10 @@ constexpr double kFirstStep = 0.1;
 constexpr double kLongestExplicitStep = 1.25;
 constexpr double kLongestImplicitStep = 4;
 // Steps close in on a point where the formula is singular, and cross it at this length.
-constexpr double kShortestWatchedStep = 1e-9;
+constexpr double kShortestLimitedStep = 1e-9;
 // Of the watch's safe move. The choice of each mode's vacuum relies on this margin.
-constexpr double kLongestStride = 0.5;
-constexpr double kHiddenStride = 2.5;  // shortens a step that has passed over a feature
+constexpr double kLargestStepRatio = 0.5;
+constexpr double kHiddenFeatureRatio = 2.5;  // shortens a step that has passed over a feature
 constexpr std::size_t kUsualSteps = 128;
 constexpr int kSurveyInterval = 32;
 constexpr double kAllowance = 3e9;
@@ -31,10 +31,10 @@ class Integration {
       : setup_(setup),
         budget_(budget),
         tolerance_(accuracy.tolerance),
-        sampler_(setup, trajectory_),
-        dynamics_(sampler_.dynamics()),
+        dense_output_(setup, trajectory_),
+        dynamics_(dense_output_.dynamics()),
         control_(dynamics_, accuracy),
-        end_finder_(setup, sampler_, course.final_hubble),
+        end_finder_(setup, dense_output_, course.final_hubble),
         implicit_(setup.precision.integrator == Integrator::kImplicit),
         time_(course.start),
         state_(course.state),
@@ -48,7 +48,7 @@ class Integration {
     dynamics_.require_inside_tables(time_, state_);
     dynamics_.require_valid(time_, state_);
     energy_ = dynamics_.rates(state_, rate_);
-    dynamics_.mark(state_, marks_);
+    dynamics_.record_arguments(state_, arguments_);
     try {
       trajectory_.end = advance_to_end();
     } catch (const Error& error) {
@@ -60,7 +60,7 @@ class Integration {
       trajectory_.end = *end;
     }
     trajectory_.steps.resize(trajectory_.step_at(trajectory_.end) + 1);
-    dynamics_.require_inside_tables(trajectory_.end, sampler_.state(trajectory_.end));
+    dynamics_.require_inside_tables(trajectory_.end, dense_output_.state(trajectory_.end));
     for (const double kink : kinks_) {
       trajectory_.last_kink = kink < trajectory_.end ? kink : trajectory_.last_kink;
     }
@@ -85,20 +85,21 @@ class Integration {
     choose_method();
     length_ = (time_ + length_) - time_;
     const double ratio = implicit_ ? try_implicit() : try_explicit();
-    double stride = 0;
+    double step_ratio = 0;
     if (std::isfinite(ratio)) {
-      dynamics_.mark(next_, next_marks_);
-      stride = std::max(dynamics_.stride(marks_, next_marks_), first_stride()) / kLongestStride;
+      dynamics_.record_arguments(next_, next_arguments_);
+      step_ratio = std::max(dynamics_.step_ratio(arguments_, next_arguments_), first_step_ratio()) /
+                   kLargestStepRatio;
     }
-    if (ratio <= 1 && stride <= 1 && hides_feature()) {
-      stride = kHiddenStride;
+    if (ratio <= 1 && step_ratio <= 1 && hides_feature()) {
+      step_ratio = kHiddenFeatureRatio;
     }
-    const bool accepted = ratio <= 1 && (stride <= 1 || length_ <= 2 * kShortestWatchedStep);
+    const bool accepted = ratio <= 1 && (step_ratio <= 1 || length_ <= 2 * kShortestLimitedStep);
     const double by_error =
         0.9 * (implicit_ ? std::pow(ratio, -1.0 / 12) : 1 / std::sqrt(std::sqrt(std::sqrt(ratio))));
-    const double by_stride = std::max({0.85 / stride, 0.1, kShortestWatchedStep / length_});
+    const double by_features = std::max({0.85 / step_ratio, 0.1, kShortestLimitedStep / length_});
     // The watch sees only the ends of steps, and so needs them to grow slowly.
-    const double factor = std::min({std::max(by_error, 0.2), by_stride, 2.0});
+    const double factor = std::min({std::max(by_error, 0.2), by_features, 2.0});
     if (accepted) {
       accept();
     }
@@ -107,7 +108,7 @@ class Integration {
   }
 
   // The first step has no forerunner to warn it of a bump in its middle.
-  double first_stride() {
+  double first_step_ratio() {
     if (!trajectory_.steps.empty()) {
       return 0;
     }
@@ -115,13 +116,13 @@ class Integration {
     for (std::size_t i = 0; i < middle.size(); ++i) {
       middle[i] += 0.4 * (next_[i] - state_[i]);
     }
-    Marks marks;
-    dynamics_.mark(middle, marks);
-    return dynamics_.stride(marks_, marks);
+    FeatureArguments arguments;
+    dynamics_.record_arguments(middle, arguments);
+    return dynamics_.step_ratio(arguments_, arguments);
   }
 
   bool hides_feature() {
-    if (setup_.potential->is_watched()) {
+    if (setup_.potential->locates_features()) {
       return false;
     }
     if (!scan_) {
@@ -138,7 +139,7 @@ class Integration {
     const auto n = static_cast<double>(setup_.fields());
     const bool dense = !setup_.potential->hessian_rank();
     budget_.spend(600 + n * (100 + (dense ? 10 * n : 0) + (setup_.metric ? 400 + 40 * n * n : 0)));
-    sampler_.stepper().step(state_, rate_, length_, next_, error_);
+    dense_output_.stepper().step(state_, rate_, length_, next_, error_);
     return judge();
   }
 
@@ -176,14 +177,14 @@ class Integration {
     }
     trajectory_.steps.push_back(step);
     trajectory_.states.insert(trajectory_.states.end(), state_.begin(), state_.end());
-    if (length_ < 100 * kShortestWatchedStep && jumps()) {
+    if (length_ < 100 * kShortestLimitedStep && jumps()) {
       kinks_.push_back(time_);
     }
     control_.accept(length_);
     time_ += length_;
     std::swap(state_, next_);
     std::swap(rate_, next_rate_);
-    std::swap(marks_, next_marks_);
+    std::swap(arguments_, next_arguments_);
     energy_ = next_energy_;
   }
 
@@ -242,7 +243,7 @@ class Integration {
   Budget& budget_;
   double tolerance_;
   Trajectory trajectory_;
-  Sampler sampler_;
+  DenseOutput dense_output_;
   Dynamics& dynamics_;
   StepControl control_;
   EndFinder end_finder_;
@@ -263,8 +264,8 @@ class Integration {
   State error_;
   Energy energy_;
   Energy next_energy_;
-  Marks marks_;
-  Marks next_marks_;
+  FeatureArguments arguments_;
+  FeatureArguments next_arguments_;
   std::vector<double> kinks_;
 };
 

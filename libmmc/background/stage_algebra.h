@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "libmmc/support/batch.h"
-#include "libmmc/support/wide.h"
+#include "libmmc/numerics/batch.h"
+#include "libmmc/numerics/wide.h"
 
 namespace mmc {
 

@@ -10,16 +10,16 @@ namespace mmc {
 namespace {
 
 // The fields at rest at phi, which shows V, its gradient and the metric there.
-Moment at_rest(Dynamics& dynamics, const std::vector<double>& phi) {
+BackgroundState at_rest(Dynamics& dynamics, const std::vector<double>& phi) {
   State state = phi;
   state.resize(2 * phi.size());
   dynamics.require_inside_tables(0, state);
   dynamics.require_valid(0, state);
-  return dynamics.moment(0, state);
+  return dynamics.background_at(0, state);
 }
 
 // -G^IJ V_J / V. At rest, the acceleration is three times that.
-std::vector<double> slow_roll_velocity(const Moment& rest) {
+std::vector<double> slow_roll_velocity(const BackgroundState& rest) {
   std::vector<double> velocity = rest.acceleration;
   for (double& component : velocity) {
     component /= 3;
@@ -53,7 +53,7 @@ State starting_state(const Setup& setup) {
     // Enough for any reheating, and for modes e^20 times longer than the pivot.
     state[0] = climb(dynamics, state[0], (setup.reheating ? 70 : setup.pivot.efolds) + 25);
   }
-  const Moment rest = at_rest(dynamics, state);
+  const BackgroundState rest = at_rest(dynamics, state);
   const bool slow_roll = initial.kind == VelocityKind::kSlowRoll;
   const std::vector<double> velocity = slow_roll ? slow_roll_velocity(rest) : initial.velocity;
   const double epsilon = rest.inner(velocity, velocity) / 2;

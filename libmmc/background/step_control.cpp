@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "libmmc/spectral/batch_math.h"
+#include "libmmc/numerics/batch_math.h"
 
 namespace mmc {
 namespace {
@@ -12,31 +12,6 @@ namespace {
 // A field at a turning point has no motion to be relative to, so its recent motion counts a little.
 constexpr double kRecentShare = 0.1;
 constexpr double kRounding = 4 * std::numeric_limits<double>::epsilon();
-
-// A bound on sum_J |V_IJ| weights_J for each I, at the first node.
-std::vector<double> row_sums(const PotentialBatch& potential, const std::vector<double>& weights) {
-  const std::size_t n = weights.size();
-  const auto weigh = [&](const Batch* row) {
-    double sum = 0;
-    for (std::size_t j = 0; j < n; ++j) {
-      sum += std::abs(row[j][0]) * weights[j];
-    }
-    return sum;
-  };
-  std::vector<double> sums(n);
-  for (std::size_t i = 0; i < n; ++i) {
-    sums[i] = potential.dense.empty() ? std::abs(potential.diagonal[i][0]) * weights[i]
-                                      : weigh(&potential.dense[i * n]);
-  }
-  const std::size_t rank = potential.directions.size() / n;
-  for (std::size_t pair = 0; pair < rank * rank; ++pair) {
-    const double right = potential.mixing[pair][0] * weigh(&potential.directions[pair % rank * n]);
-    for (std::size_t i = 0; i < n; ++i) {
-      sums[i] += std::abs(potential.directions[pair / rank * n + i][0] * right);
-    }
-  }
-  return sums;
-}
 
 }  // namespace
 
@@ -96,8 +71,8 @@ double StepControl::survey(const State& state) {
   for (std::size_t i = 0; dynamics_.metric() != nullptr && i < n; ++i) {
     lanes_[i][1 + i % (kNodes - 1)] *= 1 + kRounding;
   }
-  dynamics_.rates(lanes_, moments_);
-  const double inverse_squared = moments_.inverse_hubble[0] * moments_.inverse_hubble[0];
+  dynamics_.rates(lanes_, at_nodes_);
+  const double inverse_squared = at_nodes_.inverse_hubble[0] * at_nodes_.inverse_hubble[0];
 
   std::vector<double> units(n);
   std::vector<double> rounding(n);
@@ -105,12 +80,12 @@ double StepControl::survey(const State& state) {
     units[i] = 1 / scale_[i];
     rounding[i] = kRounding * std::abs(state[i]);
   }
-  const std::vector<double> stiffness = row_sums(moments_.potential, units);
-  const std::vector<double> force_noise = row_sums(moments_.potential, rounding);
+  const std::vector<double> stiffness = at_nodes_.potential.hessian().row_bounds(units);
+  const std::vector<double> force_noise = at_nodes_.potential.hessian().row_bounds(rounding);
   double mass_squared = 0;
   for (std::size_t i = 0; i < n; ++i) {
-    const Batch& force = moments_.rate[n + i];
-    const double felt = largest_magnitude(force - force[0]) * moments_.inverse_hubble[0];
+    const Batch& force = at_nodes_.rate[n + i];
+    const double felt = largest_magnitude(force - force[0]) * at_nodes_.inverse_hubble[0];
     const double noise = force_noise[i] * units[i] * inverse_squared + felt * scale_[i];
     noise_[i] = std::isfinite(noise) ? noise : 0;
     mass_squared = std::max(mass_squared, stiffness[i] * units[i] * inverse_squared);

@@ -45,7 +45,7 @@ class StepControl {
   std::vector<double> noise_;   // the rounding error of phi''
   double mass_ = 0;
   std::vector<Batch> lanes_;
-  MomentBatch moments_;
+  BackgroundBatch at_nodes_;
 };
 
 }  // namespace mmc

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libmmc/spectral/batch_math.h"
-#include "libmmc/spectral/gauss.h"
-#include "libmmc/support/roots.h"
+#include "libmmc/numerics/batch_math.h"
+#include "libmmc/numerics/gauss.h"
+#include "libmmc/numerics/roots.h"
 
 namespace mmc {
 
@@ -14,7 +14,7 @@ std::size_t Trajectory::step_at(double efolds) const {
   return after == steps.begin() ? 0 : static_cast<std::size_t>(after - steps.begin()) - 1;
 }
 
-Sampler::Sampler(const Setup& setup, const Trajectory& trajectory)
+DenseOutput::DenseOutput(const Setup& setup, const Trajectory& trajectory)
     : trajectory_(trajectory),
       dynamics_(setup),
       stepper_(dynamics_),
@@ -23,7 +23,7 @@ Sampler::Sampler(const Setup& setup, const Trajectory& trajectory)
       state_(start_.size()),
       error_(start_.size()) {}
 
-double Sampler::restart(double efolds) {
+double DenseOutput::restart(double efolds) {
   const std::size_t index = trajectory_.step_at(efolds);
   const Step& step = trajectory_.steps[index];
   std::copy_n(&trajectory_.states[index * start_.size()], start_.size(), start_.begin());
@@ -37,7 +37,7 @@ double Sampler::restart(double efolds) {
   return 0;
 }
 
-const State& Sampler::state(double efolds) {
+const State& DenseOutput::state(double efolds) {
   const double length = restart(efolds);
   if (length == 0) {
     return start_;
@@ -47,13 +47,15 @@ const State& Sampler::state(double efolds) {
   return state_;
 }
 
-Moment Sampler::moment(double efolds) { return dynamics_.moment(efolds, state(efolds)); }
+BackgroundState DenseOutput::background_at(double efolds) {
+  return dynamics_.background_at(efolds, state(efolds));
+}
 
-Energy Sampler::energy(double efolds) { return dynamics_.rates(state(efolds), rate_); }
+Energy DenseOutput::energy(double efolds) { return dynamics_.rates(state(efolds), rate_); }
 
-double Sampler::ln_horizon(double efolds) { return efolds + std::log(energy(efolds).hubble); }
+double DenseOutput::ln_aH(double efolds) { return efolds + std::log(energy(efolds).hubble); }
 
-const MomentBatch& Sampler::moments(const Batch& efolds) {
+const BackgroundBatch& DenseOutput::background_at_nodes(const Batch& efolds) {
   states_.resize(start_.size());
   Batch lengths;
   for (std::size_t j = 0; j < kNodes; ++j) {
@@ -65,19 +67,19 @@ const MomentBatch& Sampler::moments(const Batch& efolds) {
   if (largest_magnitude(lengths) > 0) {
     stepper_.step(states_, lengths);
   }
-  dynamics_.rates(states_, moments_);
-  return moments_;
+  dynamics_.rates(states_, at_nodes_);
+  return at_nodes_;
 }
 
-std::optional<double> Sampler::crossing(double ln_horizon) {
-  const auto excess = [&](double efolds) { return this->ln_horizon(efolds) - ln_horizon; };
+std::optional<double> DenseOutput::crossing(double ln_aH) {
+  const auto excess = [&](double efolds) { return this->ln_aH(efolds) - ln_aH; };
   double late = trajectory_.end;
   if (excess(late) < 0) {
     return std::nullopt;
   }
   for (std::size_t index = trajectory_.step_at(late) + 1; index-- > 0;) {
     const Step& step = trajectory_.steps[index];
-    if (step.ln_horizon <= ln_horizon) {
+    if (step.ln_aH <= ln_aH) {
       return find_root(excess, step.start, late);
     }
     late = step.start;

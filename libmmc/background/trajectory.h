@@ -13,7 +13,7 @@ namespace mmc {
 struct Step {
   double start = 0;
   double length = 0;
-  double ln_horizon = 0;  // ln aH at the start, with a = e^N
+  double ln_aH = 0;  // ln aH at the start, with a = e^N
   // Where an implicit step's node values begin in Trajectory::polynomials.
   std::optional<std::size_t> polynomial;
 
@@ -34,21 +34,21 @@ struct Trajectory {
 
 // Evaluates a trajectory at any time, to the accuracy of its steps, by stepping again from the
 // nearest earlier state. Each thread needs its own. The arguments must outlive it.
-class Sampler {
+class DenseOutput {
  public:
-  Sampler(const Setup& setup, const Trajectory& trajectory);
+  DenseOutput(const Setup& setup, const Trajectory& trajectory);
 
   const State& state(double efolds);
-  Moment moment(double efolds);
+  BackgroundState background_at(double efolds);
   Energy energy(double efolds);
-  double ln_horizon(double efolds);
+  double ln_aH(double efolds);
 
   // The background at kNodes times. `states()` then gives their fields.
-  const MomentBatch& moments(const Batch& efolds);
+  const BackgroundBatch& background_at_nodes(const Batch& efolds);
   [[nodiscard]] const std::vector<Batch>& states() const { return states_; }
 
   // The last time at which ln aH rises through this value, if it does before the end.
-  std::optional<double> crossing(double ln_horizon);
+  std::optional<double> crossing(double ln_aH);
 
   [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
   [[nodiscard]] Dynamics& dynamics() { return dynamics_; }
@@ -66,7 +66,7 @@ class Sampler {
   State state_;
   State error_;
   std::vector<Batch> states_;
-  MomentBatch moments_;
+  BackgroundBatch at_nodes_;
 };
 
 }  // namespace mmc

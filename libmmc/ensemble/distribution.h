@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "libmmc/ensemble/random.h"
-#include "libmmc/model/tree.h"
+#include "libmmc/input/tree.h"
 
 namespace mmc {
 

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "libmmc/compile/model.h"
 #include "libmmc/ensemble/distribution.h"
 #include "libmmc/ensemble/random.h"
-#include "libmmc/model/model.h"
 
 namespace mmc {
 

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "libmmc/compile/model.h"
 #include "libmmc/ensemble/distribution.h"
 #include "libmmc/ensemble/initial_prior.h"
-#include "libmmc/model/model.h"
 
 namespace mmc {
 

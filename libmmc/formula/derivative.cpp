@@ -64,13 +64,13 @@ void propagate(Expr f, Expr weight, Combination& pending) {
     const Expr term = chain(weight, factor);
     // The operand's coefficient joins this term's at once, so that a zero in one switches it off.
     if (operand.op() == Op::kScale) {
-      accumulate(pending, operand.b(), chain(term, operand.a()));
+      add_term(pending, operand.b(), chain(term, operand.a()));
     } else {
-      accumulate(pending, operand, term);
+      add_term(pending, operand, term);
     }
   };
   const auto pass_if = [&](Expr operand, Expr mask) {
-    if (operand.varies()) accumulate(pending, operand, graph.make(Op::kSelect, mask, weight));
+    if (operand.varies()) add_term(pending, operand, graph.make(Op::kSelect, mask, weight));
   };
   switch (f.op()) {
     case Op::kAdd:

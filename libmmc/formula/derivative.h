@@ -12,7 +12,7 @@ using Combination = std::map<Expr, Expr>;
 
 // Adds `term` to the entry for `key`, making one if there is none.
 template <class Key>
-void accumulate(std::map<Key, Expr>& terms, const Key& key, Expr term) {
+void add_term(std::map<Key, Expr>& terms, const Key& key, Expr term) {
   if (term.is(0)) return;
   const auto [place, is_new] = terms.try_emplace(key, term);
   if (!is_new) place->second = place->second + term;

@@ -4,8 +4,8 @@
 #include <array>
 #include <utility>
 
-#include "libmmc/support/batch.h"
-#include "libmmc/support/wide.h"
+#include "libmmc/numerics/batch.h"
+#include "libmmc/numerics/wide.h"
 
 namespace mmc::formula {
 namespace {

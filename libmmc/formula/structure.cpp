@@ -23,7 +23,7 @@ class Lagrangian {
         result_{zero_vector(graph_), zero_vector(graph_), {}, {}} {
     for (const auto& [input, first] : lambda_) {
       for (const auto& [other, second] : partials(first)) {
-        if (other <= input) accumulate(curvature_, {other, input}, second);
+        if (other <= input) add_term(curvature_, {other, input}, second);
       }
     }
     while (!lambda_.empty()) {
@@ -32,7 +32,7 @@ class Lagrangian {
       if (input.op() == Op::kSum) {
         add_sum(input, lambda);
       } else {
-        accumulate(result_.gradient.named, field_of(input), lambda);
+        add_term(result_.gradient.named, field_of(input), lambda);
       }
     }
   }
@@ -40,7 +40,7 @@ class Lagrangian {
   Derivatives assemble() {
     for (const auto& [inputs, second] : curvature_) {
       if (inputs.first == inputs.second && inputs.first.op() == Op::kVariable) {
-        accumulate(result_.diagonal.named, field_of(inputs.first), second);
+        add_term(result_.diagonal.named, field_of(inputs.first), second);
       } else {
         const std::size_t a = direction(inputs.first);
         const std::size_t b = direction(inputs.second);
@@ -61,7 +61,7 @@ class Lagrangian {
       if (input.per_field()) {
         result_.gradient.each = result_.gradient.each + chain(lambda, first);
       } else {
-        accumulate(lambda_, input, chain(lambda, sum(first)));
+        add_term(lambda_, input, chain(lambda, sum(first)));
       }
       for (const auto& [other, second] : partials(first)) add_second(input, other, lambda, second);
     }
@@ -71,9 +71,9 @@ class Lagrangian {
     if (input.per_field() && other.per_field()) {
       result_.diagonal.each = result_.diagonal.each + chain(lambda, second);
     } else if (input.per_field()) {
-      accumulate(cross_, other, chain(lambda, second));
+      add_term(cross_, other, chain(lambda, second));
     } else if (!other.per_field() && other <= input) {
-      accumulate(curvature_, {other, input}, chain(lambda, sum(second)));
+      add_term(curvature_, {other, input}, chain(lambda, sum(second)));
     }
   }
 
@@ -93,10 +93,10 @@ class Lagrangian {
       if (z.per_field()) {
         gradient.each = gradient.each + weight;
       } else if (z.op() == Op::kVariable) {
-        accumulate(gradient.named, field_of(z), weight);
+        add_term(gradient.named, field_of(z), weight);
       } else {
         for (const auto& [inner, first] : partials(z.a())) {
-          accumulate(pending, inner, chain(weight, inner.per_field() ? first : sum(first)));
+          add_term(pending, inner, chain(weight, inner.per_field() ? first : sum(first)));
         }
       }
     }
@@ -121,12 +121,12 @@ std::optional<FieldVector> separate_terms(Expr function) {
     pending.erase(std::prev(pending.end()));
     if (term.source() != kManyNodes) {
       const std::size_t field = term.varies() ? field_of({graph, term.source()}) : 0;
-      accumulate(terms.named, field, chain(weight, term));
+      add_term(terms.named, field, chain(weight, term));
     } else if (term.op() == Op::kScale) {
-      accumulate(pending, term.b(), chain(weight, term.a()));
+      add_term(pending, term.b(), chain(weight, term.a()));
     } else if (term.op() == Op::kAdd || term.op() == Op::kSubtract) {
-      accumulate(pending, term.a(), weight);
-      accumulate(pending, term.b(), term.op() == Op::kAdd ? weight : -weight);
+      add_term(pending, term.a(), weight);
+      add_term(pending, term.b(), term.op() == Op::kAdd ? weight : -weight);
     } else if (term.op() == Op::kSum &&
                term.a().source() == graph.leaf(Op::kVariable, 0, true).id()) {
       terms.each = terms.each + chain(weight, term.a());
@@ -174,7 +174,7 @@ std::optional<std::array<FieldVector, 4>> separate(Expr function) {
   for (std::size_t order = 1; order < orders.size(); ++order) {
     orders[order].each = only_partial(orders[order - 1].each);
     for (const auto& [field, term] : orders[order - 1].named) {
-      accumulate(orders[order].named, field, only_partial(term));
+      add_term(orders[order].named, field, only_partial(term));
     }
   }
   return orders;

@@ -11,7 +11,7 @@
 
 #include "libmmc/formula/graph.h"
 #include "libmmc/formula/kernels.h"
-#include "libmmc/support/batch.h"
+#include "libmmc/numerics/batch.h"
 
 namespace mmc::formula {
 

@@ -17,7 +17,7 @@ struct Geometry {
 };
 
 // Owns scratch space, so each thread needs its own.
-class MetricEvaluator : public FeatureWatch {
+class MetricEvaluator : public FeatureStepLimiter {
  public:
   // Sizes and fills `out`. False if G is not finite and positive definite at phi.
   virtual bool geometry(std::span<const double> phi, Geometry& out) = 0;

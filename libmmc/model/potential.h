@@ -8,21 +8,26 @@
 #include <string>
 #include <vector>
 
-#include "libmmc/support/batch.h"
+#include "libmmc/numerics/structured_matrix.h"
 
 namespace mmc {
 
-// V and its derivatives at kNodes points. Depending on Potential::hessian_rank(), V_IJ is either
-//   dense[I * n + J], or
-//   delta_IJ diagonal[I] + sum_ab directions[a * n + I] mixing[a * rank + b] directions[b * n + J].
-// The vectors that do not apply are empty.
+// V and its derivatives at kNodes points.
 struct PotentialBatch {
   Batch value{};
   std::vector<Batch> gradient;
-  std::vector<Batch> dense;
-  std::vector<Batch> diagonal;
-  std::vector<Batch> directions;
-  std::vector<Batch> mixing;
+  std::optional<std::size_t> rank;  // as Potential::hessian_rank()
+  std::vector<Batch> entries;       // of the Hessian
+
+  [[nodiscard]] StructuredMatrix hessian() const {
+    return {gradient.size(), rank.value_or(0), !rank, entries.data()};
+  }
+
+  void resize(std::size_t fields, std::optional<std::size_t> hessian_rank) {
+    gradient.resize(fields);
+    rank = hessian_rank;
+    entries.resize(hessian().size());
+  }
 };
 
 // V_I(phi_I) and its first three derivatives, for V = sum_I V_I. Constants go to any one term.
@@ -35,12 +40,12 @@ struct SeparableTerm {
 
 // Watches the arguments of the functions in a formula, so that no step strides over a feature that
 // is too narrow for error control to notice, such as a tanh step or a Gaussian bump.
-class FeatureWatch {
+class FeatureStepLimiter {
  public:
-  virtual ~FeatureWatch() = default;
+  virtual ~FeatureStepLimiter() = default;
 
   // Records in `marks` what `stride` needs to know of the point phi.
-  virtual void mark(std::span<const double> phi, std::vector<double>& marks) = 0;
+  virtual void record_arguments(std::span<const double> phi, std::vector<double>& arguments) = 0;
 
   // The largest move of any watched argument u between two marked points, in units of a safe move:
   //   2 + min|u| / 2   for functions that change near u = 0 (tanh, exp, erf, atan, cosh, ...),
@@ -48,13 +53,13 @@ class FeatureWatch {
   //   min|u|           for those singular at u = 0 (1/u, log, sqrt, abs, non-integer powers),
   //   a few knots      for tables.
   // Zero if nothing is watched. Never NaN; it may be infinite.
-  [[nodiscard]] virtual double stride(std::span<const double> from,
-                                      std::span<const double> to) const = 0;
+  [[nodiscard]] virtual double step_ratio(std::span<const double> from,
+                                          std::span<const double> to) const = 0;
 };
 
 // Owns scratch space, so each thread needs its own. Calls do not allocate once their outputs have
 // their sizes. Outside a formula's domain the results are NaN, and nothing is thrown.
-class PotentialEvaluator : public FeatureWatch {
+class PotentialEvaluator : public FeatureStepLimiter {
  public:
   // Returns V, and writes V_I. This is the background's hot call.
   virtual double gradient(std::span<const double> phi, std::span<double> gradient) = 0;
@@ -80,7 +85,7 @@ class Potential {
   [[nodiscard]] virtual bool is_separable() const = 0;
 
   // Whether its evaluators' watch knows where V has features.
-  [[nodiscard]] virtual bool is_watched() const = 0;
+  [[nodiscard]] virtual bool locates_features() const = 0;
 
   // The rank of V_IJ beyond its diagonal (0 if separable), or nothing where dense is cheaper.
   [[nodiscard]] virtual std::optional<std::size_t> hessian_rank() const = 0;

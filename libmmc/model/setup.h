@@ -43,20 +43,25 @@ struct EndRule {
   FunctionFactory condition;
   bool last = false;     // carry on through pauses in inflation to its last end
   double max_pause = 4;  // the longest such pause, in e-folds
+  // `end.surface: condition`: delta N is counted up to the surface on which `condition` is zero.
+  bool on_condition = false;
 };
 
 struct Reheating {
-  enum class Kind : std::uint8_t { kInstant, kEquationOfState, kMultiModeCode };
+  enum class Kind : std::uint8_t { kInstant, kEquationOfState, kMultiModeCode, kDecays };
   Kind kind = Kind::kInstant;
   double w = 0;
   double temperature_gev = 0;
   double degrees_of_freedom = 106.75;
+  // With kDecays: each field's rate Gamma(phi), as a function with exact derivatives. Fields that
+  // have the same formula share one.
+  std::vector<std::shared_ptr<const Potential>> decay_rates;
 };
 
 // Bogoliubov coefficients. The variables of each formula are k (1/Mpc), then H and k/aH at the time
 // when the state is set. An empty beta or phase is 0, and an empty alpha is sqrt(1 + beta^2).
 struct InitialState {
-  enum class Basis : std::uint8_t { kPlaneWave, kMinimumUncertainty };
+  enum class Basis : std::uint8_t { kPlaneWave, kMinimumUncertainty, kKination };
   FunctionFactory alpha;
   FunctionFactory beta;
   FunctionFactory phase;           // of beta relative to alpha, in radians

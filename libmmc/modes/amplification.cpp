@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libmmc/spectral/batch_math.h"
+#include "libmmc/numerics/batch_math.h"
 
 namespace mmc {
 namespace {

@@ -31,7 +31,7 @@ CoefficientTable::CoefficientTable(const Setup& setup, const Trajectory& traject
     : setup_(setup),
       trajectory_(trajectory),
       builder_(setup, trajectory),
-      end_(builder_.sampler().moment(end)),
+      end_(builder_.dense_output().background_at(end)),
       coupling_cost_(static_cast<double>(builder_.layout().size())),
       axes_(LocalFrame(end_).axes()) {}
 
@@ -52,9 +52,9 @@ const Segment& CoefficientTable::before(const Segment& later, Budget& budget) {
   return earlier != nullptr ? *earlier : segment(later.early, true, budget);
 }
 
-LocalFrame CoefficientTable::frame(const Moment& moment, Budget& budget) {
-  const Segment& found = segment(moment.efolds, true, budget);
-  return {moment, axes_at(found, interpolation_row(found.position(moment.efolds)))};
+LocalFrame CoefficientTable::frame(const BackgroundState& now, Budget& budget) {
+  const Segment& found = segment(now.efolds, true, budget);
+  return {now, axes_at(found, interpolation_row(found.position(now.efolds)))};
 }
 
 double CoefficientTable::propose_early(double late) const {

@@ -22,11 +22,11 @@ class CoefficientTable {
   const Segment& before(const Segment& later, Budget& budget);
 
   // The transported frame at a moment.
-  LocalFrame frame(const Moment& moment, Budget& budget);
+  LocalFrame frame(const BackgroundState& now, Budget& budget);
 
   [[nodiscard]] const Setup& setup() const { return setup_; }
   [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
-  [[nodiscard]] const Moment& end() const { return end_; }
+  [[nodiscard]] const BackgroundState& end() const { return end_; }
   // A measure of the work of applying E once.
   [[nodiscard]] double coupling_cost() const { return coupling_cost_; }
   [[nodiscard]] std::size_t coupling_rank() const { return builder_.layout().rank; }
@@ -38,7 +38,7 @@ class CoefficientTable {
   const Setup& setup_;
   const Trajectory& trajectory_;
   SegmentBuilder builder_;
-  Moment end_;
+  BackgroundState end_;
   double coupling_cost_;
 
   std::mutex mutex_;

@@ -4,9 +4,8 @@
 #include <cmath>
 #include <limits>
 
-#include "libmmc/modes/solutions.h"
-#include "libmmc/spectral/batch_math.h"
-#include "libmmc/support/wide.h"
+#include "libmmc/numerics/batch_math.h"
+#include "libmmc/numerics/wide.h"
 
 namespace mmc {
 namespace {
@@ -47,43 +46,22 @@ void real_part(std::span<const double> envelope, double theta, std::span<double>
   }
 }
 
-void expand_coupling(const Coupling& coupling, const Batch& shift, std::vector<Batch>& dense) {
-  const std::size_t n = coupling.fields;
-  dense.assign(n * n, Batch{});
-  for (std::size_t i = 0; i < n; ++i) {
-    const std::span<Batch> row = std::span(dense).subspan(i * n, n);
-    if (coupling.dense) {
-      std::copy_n(coupling.entries + i * n, n, row.begin());
-    } else {
-      row[i] = coupling.entries[i];
-    }
-    for (std::size_t s = 0; s < coupling.rank; ++s) {
-      Batch mixed{};
-      for (std::size_t r = 0; r < coupling.rank; ++r) {
-        mixed = mixed + coupling.direction(r)[i] * coupling.mixing(r, s);
-      }
-      for (std::size_t j = 0; j < n; ++j) {
-        row[j] = row[j] + mixed * coupling.direction(s)[j];
-      }
-    }
-    row[i] = row[i] + shift;
-  }
-}
-
 EnvelopeSolver::EnvelopeSolver(std::size_t fields) : fields_(fields), system_(2 * fields) {}
 
-void EnvelopeSolver::prepare(const Piece& piece, double x_scale, double anchor, bool slave_heavy) {
-  x_ = x_scale * *piece.reach;
+void EnvelopeSolver::prepare(const Restriction& restricted, double x_scale, double anchor,
+                             bool slave_heavy) {
+  x_ = x_scale * *restricted.inverse_aH;
   anchor_ = anchor == 0 ? gauss().at_start : interpolation_row(anchor);
   inverse_x_ = filled(1) / x_;
   run_widest([&] {
     const NodeMatrix& from_start = gauss().integrate;
     for (std::size_t j = 0; j < kNodes; ++j) {
-      integrate_[j] = piece.length * (from_start[j] - dot(anchor_, from_start[j]));
+      integrate_[j] = restricted.length * (from_start[j] - dot(anchor_, from_start[j]));
     }
   });
-  equation_ = {piece.coupling, piece.shift, &inverse_x_, piece.length, &anchor_, &integrate_};
-  work_.resize(6 * fields_ + piece.coupling.rank);
+  equation_ = {restricted.coupling, restricted.shift, &inverse_x_,
+               restricted.length,   &anchor_,         &integrate_};
+  work_.resize(6 * fields_ + restricted.coupling.rank);
   slave_heavy_ = slave_heavy;
   if (slave_heavy) {
     factorize();
@@ -117,17 +95,17 @@ bool EnvelopeSolver::iterate(std::span<const double> wave, double allowed, bool 
     work_[n + i] = filled(-wave[n + i]);
   }
   // Convergence is judged on b at the anchor, and on the envelope at the end if that is wanted.
-  watched_.assign(across ? 6 * n : 2 * n, 0.0);
+  monitored_.assign(across ? 6 * n : 2 * n, 0.0);
   double last_change = std::numeric_limits<double>::infinity();
   double least_change = last_change;
   for (iterations_ = 1; iterations_ <= kMaxOrder; ++iterations_) {
-    previous_ = watched_;
+    previous_ = monitored_;
     equation_.first_order = iterations_ == 1;
-    refine_envelope(equation_, wave, work_, watched_);
+    refine_envelope(equation_, wave, work_, monitored_);
     if (across) {
-      read(gauss().at_end, std::span(watched_).last(4 * n));
+      read(gauss().at_end, std::span(monitored_).last(4 * n));
     }
-    add_scaled(previous_, -1, watched_);
+    add_scaled(previous_, -1, monitored_);
     const double change = largest_magnitude(previous_);
     if (change <= allowed && last_change <= kPreviousTermAllowance * allowed) {
       break;
@@ -139,14 +117,14 @@ bool EnvelopeSolver::iterate(std::span<const double> wave, double allowed, bool 
     least_change = std::min(least_change, change);
   }
   if (across) {
-    std::ranges::copy(std::span(watched_).last(4 * n), envelope.begin());
+    std::ranges::copy(std::span(monitored_).last(4 * n), envelope.begin());
     return true;
   }
   for (std::size_t i = 0; i < n; ++i) {
     envelope[i] = wave[i];
-    envelope[n + i] = watched_[i] - wave[n + i];
+    envelope[n + i] = monitored_[i] - wave[n + i];
   }
-  std::ranges::copy(watched_, envelope.last(2 * n).begin());
+  std::ranges::copy(monitored_, envelope.last(2 * n).begin());
   return true;
 }
 
@@ -154,7 +132,7 @@ bool EnvelopeSolver::iterate(std::span<const double> wave, double allowed, bool 
 void EnvelopeSolver::factorize() {
   const GaussRule& rule = gauss();
   const std::size_t n = fields_;
-  expand_coupling(equation_.coupling, *equation_.shift, weights_);
+  equation_.coupling.expand(weights_, *equation_.shift);
   for (Batch& weight : weights_) {
     weight = weight / (x_ * x_);
   }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "libmmc/modes/segment.h"
-#include "libmmc/spectral/block_system.h"
+#include "libmmc/numerics/block_system.h"
 
 namespace mmc {
 
@@ -28,7 +28,7 @@ class EnvelopeSolver {
   // Takes the piece on which the next solutions lie, with x = x_scale * reach, and theta = 0 at the
   // fraction `anchor` of it. `slave_heavy` solves directly, for fields far heavier than k / a,
   // which then only follow the light ones; it needs the anchor at 0.
-  void prepare(const Piece& piece, double x_scale, double anchor, bool slave_heavy);
+  void prepare(const Restriction& restricted, double x_scale, double anchor, bool slave_heavy);
 
   // Finds the envelope through `wave` at the anchor, and writes it there, or at the end of the
   // piece if `across`. False if the adiabatic series does not reach the relative `tolerance`.
@@ -55,13 +55,10 @@ class EnvelopeSolver {
   bool slave_heavy_ = false;
   int iterations_ = 0;
   std::vector<Batch> work_;
-  std::vector<double> watched_;
+  std::vector<double> monitored_;
   std::vector<double> previous_;
   std::vector<Batch> weights_;  // (E + shift) / x^2, dense
   BlockSystem system_;
 };
-
-// E + shift as a dense matrix.
-void expand_coupling(const Coupling& coupling, const Batch& shift, std::vector<Batch>& dense);
 
 }  // namespace mmc

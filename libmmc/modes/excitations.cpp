@@ -15,12 +15,12 @@ constexpr double kAdiabaticPhase = 5;
 }  // namespace
 
 Excitations::Excitations(const Trajectory& trajectory) {
-  const auto onset = std::ranges::min_element(trajectory.steps, {}, &Step::ln_horizon);
-  ln_onset_horizon_ = onset->ln_horizon;
+  const auto onset = std::ranges::min_element(trajectory.steps, {}, &Step::ln_aH);
+  ln_aH_onset_ = onset->ln_aH;
   double reach = -std::numeric_limits<double>::infinity();
   for (auto step = onset; step != trajectory.steps.end(); ++step) {
     const double here =
-        step->ln_horizon + step->length / 2 + std::log(kAdiabaticPhase / step->resolution());
+        step->ln_aH + step->length / 2 + std::log(kAdiabaticPhase / step->resolution());
     reach = std::max(reach, here);
     times_.push_back(step->start);
     ln_reach_.push_back(reach);

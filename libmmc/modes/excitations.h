@@ -16,10 +16,10 @@ class Excitations {
 
   // When aH is least: inflation begins, and a vacuum can be set no earlier.
   [[nodiscard]] double onset() const { return times_.front(); }
-  [[nodiscard]] double ln_onset_horizon() const { return ln_onset_horizon_; }
+  [[nodiscard]] double ln_aH_onset() const { return ln_aH_onset_; }
 
  private:
-  double ln_onset_horizon_;
+  double ln_aH_onset_;
   std::vector<double> times_;
   std::vector<double> ln_reach_;  // the largest k that any step up to this one can excite
 };

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libmmc/modes/envelope.h"
-#include "libmmc/spectral/batch_math.h"
+#include "libmmc/numerics/batch_math.h"
 
 namespace mmc {
 namespace {
@@ -17,7 +16,7 @@ constexpr double kJumpGain = kNodes * kNodes;
 void HeavyStep::prepare(const Oscillator& equation) {
   const std::size_t n = fields_;
   length_ = equation.length;
-  expand_coupling(equation.coupling, *equation.shift, matrix_);
+  equation.coupling.expand(matrix_, *equation.shift);
   system_.factorize([&](std::size_t row, std::size_t column, std::size_t node) {
     Batch response =
         length_ * length_ * matrix_[row * n + column][node] * damped().integrate_twice[node];

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "libmmc/spectral/block_system.h"
-#include "libmmc/spectral/kernels.h"
+#include "libmmc/numerics/block_system.h"
+#include "libmmc/numerics/kernels.h"
 
 namespace mmc {
 

@@ -6,17 +6,16 @@
 #include <vector>
 
 #include "libmmc/background/dynamics.h"
+#include "libmmc/numerics/vector.h"
 
 namespace mmc {
-
-using Vector = std::vector<double>;
 
 class LocalFrame {
  public:
   // The Gram-Schmidt frame of the coordinate axes at this moment.
-  explicit LocalFrame(const Moment& moment);
+  explicit LocalFrame(const BackgroundState& now);
   // The frame with these axes, e^I_a at [I * n + a]; empty if the metric is flat.
-  LocalFrame(const Moment& moment, Vector axes);
+  LocalFrame(const BackgroundState& now, Vector axes);
 
   // Frame components from those in the fields' coordinates, and back.
   [[nodiscard]] Vector from_vector(std::span<const double> vector) const;
@@ -30,12 +29,5 @@ class LocalFrame {
   Vector metric_;
   Vector axes_;
 };
-
-double dot(std::span<const double> a, std::span<const double> b);
-
-// target += factor * source.
-void add_scaled(std::span<double> target, double factor, std::span<const double> source);
-
-Vector scaled(double factor, std::span<const double> source);
 
 }  // namespace mmc

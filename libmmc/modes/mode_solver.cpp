@@ -15,16 +15,16 @@ namespace {
 constexpr double kComfortableDepth = 100;
 // Where the adiabatic series has failed, it is tried again this much deeper.
 constexpr double kRetryFactor = 1.5;
-// Before the handover to one k. Any earlier, k / a outweighs the terms that cancel.
-constexpr double kWatchedEfolds = 8;
+// Before the matching time to one k. Any earlier, k / a outweighs the terms that cancel.
+constexpr double kCheckedEfolds = 8;
 
 // The adiabatic series gains a factor of about order / 2x with each order.
 double first_depth(double tolerance) { return std::max(8.0, -1.05 * std::log(tolerance)); }
 
 }  // namespace
 
-double ln_mode_unit(const Wavenumber& wavenumber, const Moment& moment) {
-  return 1.5 * (wavenumber.ln_k - moment.efolds) - 0.5 * std::log(moment.hubble) +
+double ln_mode_unit(const Wavenumber& wavenumber, const BackgroundState& now) {
+  return 1.5 * (wavenumber.ln_k - now.efolds) - 0.5 * std::log(now.hubble) +
          wavenumber.ln_hubble_scale - std::log(2 * std::numbers::pi);
 }
 
@@ -72,7 +72,7 @@ void ModeSolver::reject(const Wavenumber& wavenumber, double missing_efolds) con
 double ModeSolver::earliest(const Wavenumber& wavenumber) const {
   const std::optional<InitialState>& state = table_.setup().initial_state;
   if (!state) {
-    const double ln_depth = wavenumber.ln_k - excitations_.ln_onset_horizon();
+    const double ln_depth = wavenumber.ln_k - excitations_.ln_aH_onset();
     if (ln_depth < std::log(kLeastOnsetDepth)) {
       reject(wavenumber, std::log(kComfortableDepth) - ln_depth);
     }
@@ -94,23 +94,23 @@ double ModeSolver::earliest(const Wavenumber& wavenumber) const {
 }
 
 const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wavenumber) {
-  const Superhorizon::Handover handover = shared.evaluate(wavenumber.ln_k, earliest(wavenumber),
-                                                          options_.tolerance, budget_, solutions_);
-  const double x = propagator_.instant(wavenumber.ln_k, handover.time).x;
-  finish(handover.time, wavenumber);
-  // The first output, over what it would be if the fields were massless until the handover.
-  const double ln_gain = solutions_.ln_scale[0] - handover.ln_gradient +
+  const Superhorizon::MatchingTime matching = shared.evaluate(
+      wavenumber.ln_k, earliest(wavenumber), options_.tolerance, budget_, solutions_);
+  const double x = propagator_.instant(wavenumber.ln_k, matching.time).x;
+  finish(matching.time, wavenumber);
+  // The first output, over what it would be if the fields were massless until the matching time.
+  const double ln_gain = solutions_.ln_scale[0] - matching.ln_gradient +
                          std::log(amplitudes_.product(0, 0) * x * x * x) / 2;
-  amplitudes_.delicate =
+  amplitudes_.ill_conditioned =
       (x < 1 && !(std::abs(ln_gain) < kMostPlainLnGain)) ||
       is_amplified(amplitudes_.envelope(0).first(2 * solutions_.fields), *instant_.segment,
                    options_.tolerance) ||
-      shared.is_delicate(handover, std::max(amplitudes_.time, handover.time - kWatchedEfolds),
-                         budget_);
+      shared.is_ill_conditioned(
+          matching, std::max(amplitudes_.time, matching.time - kCheckedEfolds), budget_);
   return amplitudes_;
 }
 
-const Amplitudes& ModeSolver::solve(const Solutions& solutions, double time,
+const Amplitudes& ModeSolver::solve(const AdjointSolutions& solutions, double time,
                                     const Wavenumber& wavenumber) {
   solutions_ = solutions;
   return finish(time, wavenumber);

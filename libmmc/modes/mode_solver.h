@@ -17,7 +17,7 @@ struct Wavenumber {
 };
 
 // ln(H x^(3/2) / 2 pi): the factor from a solution of unit envelope to sqrt(k^3 / 2 pi^2) Q.
-double ln_mode_unit(const Wavenumber& wavenumber, const Moment& moment);
+double ln_mode_unit(const Wavenumber& wavenumber, const BackgroundState& now);
 
 // A mode has no vacuum unless x is at least this when inflation begins.
 inline constexpr double kLeastOnsetDepth = 20;
@@ -29,7 +29,7 @@ struct Amplitudes {
   std::vector<double> ln_scale;
   double time = 0;  // when they were taken
   // Errors may have been amplified, by an instability or a cancellation, beyond what steps control.
-  bool delicate = false;
+  bool ill_conditioned = false;
 
   [[nodiscard]] std::span<const double> envelope(std::size_t output) const {
     return std::span(envelopes).subspan(4 * fields * output, 4 * fields);
@@ -49,8 +49,10 @@ class ModeSolver {
   // The outputs at the end of the table. The result lasts until the next call.
   const Amplitudes& solve(Superhorizon& shared, const Wavenumber& wavenumber);
 
-  // Outputs that have been carried back to `time`, in units of 1 / m at the end of the table.
-  const Amplitudes& solve(const Solutions& solutions, double time, const Wavenumber& wavenumber);
+  // LinearFunctionals that have been carried back to `time`, in units of 1 / m at the end of the
+  // table.
+  const Amplitudes& solve(const AdjointSolutions& solutions, double time,
+                          const Wavenumber& wavenumber);
 
   // The real solution Re or Im (y f*) for the output f of the latest amplitudes, at their time. Its
   // product with any output g is Re or Im <g f*>, in the scale of Amplitudes::product.
@@ -72,7 +74,7 @@ class ModeSolver {
   ModeOptions options_;
   Budget& budget_;
   Propagator propagator_;
-  Solutions solutions_;
+  AdjointSolutions solutions_;
   Amplitudes amplitudes_;
   Instant instant_;  // of the latest amplitudes
   std::optional<BogoliubovState> chosen_state_;

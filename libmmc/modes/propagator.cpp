@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libmmc/spectral/batch_math.h"
+#include "libmmc/numerics/batch_math.h"
 
 namespace mmc {
 namespace {
@@ -41,7 +41,8 @@ double heavy_vacuum_window(const Instant& instant) {
 
 Instant instant_in(const Segment& segment, double x_scale, double efolds) {
   const Batch row = interpolation_row(segment.position(efolds));
-  return {&segment, x_scale * dot(row, segment.data[Segment::kReach]), dot(row, segment.epsilon)};
+  return {&segment, x_scale * dot(row, segment.data[Segment::kInverseAH]),
+          dot(row, segment.epsilon)};
 }
 
 }  // namespace
@@ -77,7 +78,7 @@ Instant Propagator::instant(double ln_k, double efolds, bool backwards) {
     segment_ =
         next ? &table_.before(*segment_, budget_) : &table_.segment(efolds, backwards, budget_);
   }
-  return instant_in(*segment_, std::exp(ln_k - segment_->ln_horizon), efolds);
+  return instant_in(*segment_, std::exp(ln_k - segment_->ln_aH), efolds);
 }
 
 bool Propagator::slaves_heavy(const Instant& instant, double length) const {
@@ -92,7 +93,7 @@ bool Propagator::has_room_for_vacuum(const Instant& instant, double efolds) cons
          room * instant.x >= kHeavyVacuumPhase;
 }
 
-double Propagator::Leg::stop(double length) const {
+double Propagator::Subinterval::stop(double length) const {
   const double remaining = std::abs(goal - time);
   if (remaining <= 1.001 * length) {
     return goal;
@@ -101,37 +102,38 @@ double Propagator::Leg::stop(double length) const {
 }
 
 // The time in which x, growing as fast as it can, turns a phase.
-double Propagator::oscillation_length(const Leg& leg, double x, double phase) {
-  return std::log1p(leg.segment.growth * phase / x) / leg.segment.growth;
+double Propagator::oscillation_length(const Subinterval& interval, double x, double phase) {
+  return std::log1p(interval.segment.growth * phase / x) / interval.segment.growth;
 }
 
-void Propagator::advance(Solutions& solutions, double ln_k, double from, double to) {
+void Propagator::advance(AdjointSolutions& solutions, double ln_k, double from, double to) {
   const bool backwards = to < from;
   for (double time = from; time != to;) {
     Instant here = instant(ln_k, time, backwards);
     const Segment& segment = *here.segment;
-    Leg leg{segment, std::exp(ln_k - segment.ln_horizon), time,
-            backwards ? std::max(to, segment.early) : std::min(to, segment.late)};
-    if (leg.goal == time) {
+    Subinterval interval{segment, std::exp(ln_k - segment.ln_aH), time,
+                         backwards ? std::max(to, segment.early) : std::min(to, segment.late)};
+    if (interval.goal == time) {
       throw Error(Reason::kInternal, "a mode has run off the background");
     }
     while (true) {
       here.x = solutions.orders > 1 ? 0 : here.x;
-      if (!wave_step(solutions, leg, here) && !heavy_step(solutions, leg, here)) {
-        explicit_step(solutions, leg, here);
+      if (!wave_step(solutions, interval, here) && !heavy_step(solutions, interval, here)) {
+        explicit_step(solutions, interval, here);
       }
       solutions.rescale();
-      if (leg.time == leg.goal) {
+      if (interval.time == interval.goal) {
         break;
       }
-      here = instant_in(segment, leg.x_scale, leg.time);
+      here = instant_in(segment, interval.x_scale, interval.time);
     }
-    time = leg.goal;
+    time = interval.goal;
   }
 }
 
 template <typename Stepper>
-bool Propagator::step_columns(Solutions& solutions, const Batch& x_squared, const Stepper& step) {
+bool Propagator::step_columns(AdjointSolutions& solutions, const Batch& x_squared,
+                              const Stepper& step) {
   for (std::size_t column = 0; column < solutions.columns(); ++column) {
     for (std::size_t order = 0; order < solutions.orders; ++order) {
       for (std::size_t i = 0; order > 0 && i < fields_; ++i) {
@@ -145,11 +147,11 @@ bool Propagator::step_columns(Solutions& solutions, const Batch& x_squared, cons
   return true;
 }
 
-double Propagator::explicit_length(const Leg& leg, double x) const {
-  const double frequency = leg.segment.frequency(options_.sector);
-  const double growth = leg.goal < leg.time ? leg.segment.growth : 0;
-  double length = std::min(leg.longest_explicit, explicit_phase_ / std::max(x, frequency));
-  length = std::min(length, std::abs(leg.goal - leg.time));
+double Propagator::explicit_length(const Subinterval& interval, double x) const {
+  const double frequency = interval.segment.frequency(options_.sector);
+  const double growth = interval.goal < interval.time ? interval.segment.growth : 0;
+  double length = std::min(interval.longest_explicit, explicit_phase_ / std::max(x, frequency));
+  length = std::min(length, std::abs(interval.goal - interval.time));
   for (;; length *= 0.9) {
     const double efolds = growth * length;
     const double wave = x * length * (1 + efolds * (0.5 + efolds * (0.15 + 0.06 * efolds)));
@@ -161,69 +163,78 @@ double Propagator::explicit_length(const Leg& leg, double x) const {
   }
 }
 
-void Propagator::explicit_step(Solutions& solutions, Leg& leg, const Instant& here) {
+void Propagator::explicit_step(AdjointSolutions& solutions, Subinterval& interval,
+                               const Instant& here) {
   const double tolerance = share(options_.tolerance, kIterationShare);
   const double allowed = share(options_.tolerance, kExplicitShare);
   const bool shared = solutions.values.size() >= 2 * kLeastSharers;
-  const double frequency = leg.segment.frequency(options_.sector);
-  const double massless = leg.segment.tensor_frequency;
+  const double frequency = interval.segment.frequency(options_.sector);
+  const double massless = interval.segment.tensor_frequency;
   const double mass = std::sqrt(std::max(frequency * frequency - massless * massless, 0.0));
   backup_ = solutions.values;
   for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
-    const double stop = leg.stop(explicit_length(leg, here.x));
-    const Piece piece = cutter_.cut(leg.segment, options_.sector, leg.time, stop);
-    const Batch x_squared = leg.x_scale * leg.x_scale * *piece.reach * *piece.reach;
+    const double stop = interval.stop(explicit_length(interval, here.x));
+    const Restriction restricted =
+        restrictor_.restrict_to(interval.segment, options_.sector, interval.time, stop);
+    const Batch x_squared =
+        interval.x_scale * interval.x_scale * *restricted.inverse_aH * *restricted.inverse_aH;
     const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
-    solve_common_part(piece.length, shared ? shift + *piece.tensor_mass : Batch{}, common_);
+    solve_common_part(restricted.length, shared ? shift + *restricted.tensor_mass : Batch{},
+                      common_);
     if (step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
-          const Collocation step =
-              collocate({piece.coupling, &shift, source, piece.length, mass * piece.length},
-                        common_, tolerance, state, work_);
+          const Collocation step = collocate(
+              {restricted.coupling, &shift, source, restricted.length, mass * restricted.length},
+              common_, tolerance, state, work_);
           charge(step.iterations + 15);
           return step.iterations > 0 && step.error <= allowed;
         })) {
-      leg.time = stop;
+      interval.time = stop;
       return;
     }
     solutions.values = backup_;
-    leg.longest_explicit = 0.7 * std::abs(piece.length);
+    interval.longest_explicit = 0.7 * std::abs(restricted.length);
   }
   throw Error(Reason::kTolerance, "a step of a mode did not converge");
 }
 
-bool Propagator::heavy_step(Solutions& solutions, Leg& leg, const Instant& here) {
-  const double frequency = leg.segment.frequency(options_.sector);
-  while (slaves_heavy(here, std::min(leg.longest_heavy, std::abs(leg.goal - leg.time)))) {
-    const double stop =
-        leg.stop(std::min(leg.longest_heavy, oscillation_length(leg, here.x, kHeavyPhase)));
-    if (!slaves_heavy(here, std::abs(stop - leg.time))) {
+bool Propagator::heavy_step(AdjointSolutions& solutions, Subinterval& interval,
+                            const Instant& here) {
+  const double frequency = interval.segment.frequency(options_.sector);
+  while (slaves_heavy(here,
+                      std::min(interval.longest_heavy, std::abs(interval.goal - interval.time)))) {
+    const double stop = interval.stop(
+        std::min(interval.longest_heavy, oscillation_length(interval, here.x, kHeavyPhase)));
+    if (!slaves_heavy(here, std::abs(stop - interval.time))) {
       break;
     }
-    const Piece piece = cutter_.cut(leg.segment, options_.sector, leg.time, stop);
-    const Batch x_squared = leg.x_scale * leg.x_scale * *piece.reach * *piece.reach;
+    const Restriction restricted =
+        restrictor_.restrict_to(interval.segment, options_.sector, interval.time, stop);
+    const Batch x_squared =
+        interval.x_scale * interval.x_scale * *restricted.inverse_aH * *restricted.inverse_aH;
     const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
-    heavy_step_.prepare({piece.coupling, &shift, nullptr, piece.length});
+    heavy_step_.prepare({restricted.coupling, &shift, nullptr, restricted.length});
     charge(2 * implicit_break_even(fields_));
     backup_ = solutions.values;
     if (step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
           return heavy_step_.advance(source, frequency, share(options_.tolerance, kHeavyShare),
                                      state, work_);
         })) {
-      leg.time = stop;
+      interval.time = stop;
       return true;
     }
     solutions.values = backup_;
-    leg.longest_heavy = std::abs(piece.length) / 2;
+    interval.longest_heavy = std::abs(restricted.length) / 2;
   }
   return false;
 }
 
-bool Propagator::wave_step(Solutions& solutions, Leg& leg, const Instant& here) {
-  const double frequency = leg.segment.frequency(options_.sector);
+bool Propagator::wave_step(AdjointSolutions& solutions, Subinterval& interval,
+                           const Instant& here) {
+  const double frequency = interval.segment.frequency(options_.sector);
   // Forwards in time x falls, by up to a factor e in one step.
-  const double least_phase = kLeastWavePhase * (leg.goal < leg.time ? 1 : 2);
+  const double least_phase = kLeastWavePhase * (interval.goal < interval.time ? 1 : 2);
   while (true) {
-    double length = std::min(leg.longest_wave, std::abs(leg.goal - leg.time));
+    double length = std::min(interval.longest_wave, std::abs(interval.goal - interval.time));
     if (here.x * length < least_phase) {
       return false;
     }
@@ -231,13 +242,15 @@ bool Propagator::wave_step(Solutions& solutions, Leg& leg, const Instant& here) 
     if (!slave) {
       length = std::min(length, 2 * kEnvelopePhase * here.x / (frequency * frequency));
     }
-    const double stop = leg.stop(length);
-    if (here.x * std::abs(stop - leg.time) < least_phase / 2 || here.x * length < least_phase) {
+    const double stop = interval.stop(length);
+    if (here.x * std::abs(stop - interval.time) < least_phase / 2 ||
+        here.x * length < least_phase) {
       return false;
     }
-    const Piece piece = cutter_.cut(leg.segment, options_.sector, leg.time, stop);
-    envelope_solver_.prepare(piece, leg.x_scale, 0, slave);
-    const Instant there = instant_in(leg.segment, leg.x_scale, stop);
+    const Restriction restricted =
+        restrictor_.restrict_to(interval.segment, options_.sector, interval.time, stop);
+    envelope_solver_.prepare(restricted, interval.x_scale, 0, slave);
+    const Instant there = instant_in(interval.segment, interval.x_scale, stop);
     const double tolerance = share(options_.tolerance, slave ? kHeavyShare : kWaveShare);
     backup_ = solutions.values;
     if (step_columns(solutions, Batch{}, [&](const Batch*, auto state) {
@@ -248,15 +261,15 @@ bool Propagator::wave_step(Solutions& solutions, Leg& leg, const Instant& here) 
           from_wave(state, there.x, there.epsilon);
           return solved;
         })) {
-      leg.time = stop;
+      interval.time = stop;
       return true;
     }
     solutions.values = backup_;
-    leg.longest_wave = std::abs(piece.length) / 2;
+    interval.longest_wave = std::abs(restricted.length) / 2;
   }
 }
 
-bool Propagator::find_envelopes(const Solutions& solutions, double ln_k, double efolds,
+bool Propagator::find_envelopes(const AdjointSolutions& solutions, double ln_k, double efolds,
                                 std::vector<double>& envelopes) {
   const Instant here = instant(ln_k, efolds);
   const Segment& segment = *here.segment;
@@ -271,8 +284,8 @@ bool Propagator::find_envelopes(const Solutions& solutions, double ln_k, double 
     early = std::max(segment.early, std::min(efolds + window / 2, segment.late) - window);
     late = std::min(segment.late, early + window);
   }
-  const Piece piece = cutter_.cut(segment, options_.sector, late, early);
-  envelope_solver_.prepare(piece, std::exp(ln_k - segment.ln_horizon),
+  const Restriction restricted = restrictor_.restrict_to(segment, options_.sector, late, early);
+  envelope_solver_.prepare(restricted, std::exp(ln_k - segment.ln_aH),
                            (late - efolds) / (late - early), slave);
   envelopes.resize(2 * solutions.values.size());
   for (std::size_t column = 0; column < solutions.columns(); ++column) {

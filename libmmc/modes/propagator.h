@@ -3,10 +3,10 @@
 
 #include <vector>
 
+#include "libmmc/modes/adjoint_solutions.h"
 #include "libmmc/modes/coefficient_table.h"
 #include "libmmc/modes/envelope.h"
 #include "libmmc/modes/heavy_step.h"
-#include "libmmc/modes/solutions.h"
 
 namespace mmc {
 
@@ -32,10 +32,10 @@ class Propagator {
   Propagator(CoefficientTable& table, ModeOptions options, Budget& budget);
 
   // With several orders, the solutions are the coefficients of a series in k^2 / exp(2 ln_k).
-  void advance(Solutions& solutions, double ln_k, double from, double to);
+  void advance(AdjointSolutions& solutions, double ln_k, double from, double to);
 
   // Writes each solution's envelope at this time. False if the mode is not adiabatic enough there.
-  bool find_envelopes(const Solutions& solutions, double ln_k, double efolds,
+  bool find_envelopes(const AdjointSolutions& solutions, double ln_k, double efolds,
                       std::vector<double>& envelopes);
 
   Instant instant(double ln_k, double efolds, bool backwards = true);
@@ -50,7 +50,7 @@ class Propagator {
 
  private:
   // One stay in a segment, with what failed attempts have taught.
-  struct Leg {
+  struct Subinterval {
     const Segment& segment;
     double x_scale;
     double time;
@@ -63,14 +63,15 @@ class Propagator {
     [[nodiscard]] double stop(double length) const;
   };
 
-  [[nodiscard]] static double oscillation_length(const Leg& leg, double x, double phase);
-  [[nodiscard]] double explicit_length(const Leg& leg, double x) const;
-  bool wave_step(Solutions& solutions, Leg& leg, const Instant& here);
-  bool heavy_step(Solutions& solutions, Leg& leg, const Instant& here);
-  void explicit_step(Solutions& solutions, Leg& leg, const Instant& here);
+  [[nodiscard]] static double oscillation_length(const Subinterval& interval, double x,
+                                                 double phase);
+  [[nodiscard]] double explicit_length(const Subinterval& interval, double x) const;
+  bool wave_step(AdjointSolutions& solutions, Subinterval& interval, const Instant& here);
+  bool heavy_step(AdjointSolutions& solutions, Subinterval& interval, const Instant& here);
+  void explicit_step(AdjointSolutions& solutions, Subinterval& interval, const Instant& here);
   // Runs `step` on each order of each column, with the source that the order before makes.
   template <typename Stepper>
-  bool step_columns(Solutions& solutions, const Batch& x_squared, const Stepper& step);
+  bool step_columns(AdjointSolutions& solutions, const Batch& x_squared, const Stepper& step);
   void charge(double iterations);
 
   CoefficientTable& table_;
@@ -78,7 +79,7 @@ class Propagator {
   Budget& budget_;
   std::size_t fields_;
   const Segment* segment_ = nullptr;  // the latest used
-  Cutter cutter_;
+  Restrictor restrictor_;
   EnvelopeSolver envelope_solver_;
   HeavyStep heavy_step_;
   double explicit_phase_;

@@ -2,7 +2,7 @@
 
 namespace mmc {
 
-Piece Cutter::cut(const Segment& segment, Sector sector, double from, double to) {
+Restriction Restrictor::restrict_to(const Segment& segment, Sector sector, double from, double to) {
   const bool scalar = sector == Sector::kScalar;
   const Batch* data = segment.data.data();
   if (from != segment.late || to != segment.early) {
@@ -11,9 +11,9 @@ Piece Cutter::cut(const Segment& segment, Sector sector, double from, double to)
     transform(restriction_, {data, data_.size()}, data_);
     data = data_.data();
   }
-  Coupling coupling = scalar ? segment.layout : Coupling{1, 0, true, nullptr};
+  StructuredMatrix coupling = scalar ? segment.layout : StructuredMatrix{1, 0, true, nullptr};
   coupling.entries = data + (scalar ? Segment::kCoupling : Segment::kTensorMass);
-  return {coupling, data + Segment::kReach, data + Segment::kShift, data + Segment::kTensorMass,
+  return {coupling, data + Segment::kInverseAH, data + Segment::kShift, data + Segment::kTensorMass,
           to - from};
 }
 

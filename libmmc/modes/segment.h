@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "libmmc/modes/local_frame.h"
-#include "libmmc/spectral/kernels.h"
+#include "libmmc/numerics/kernels.h"
 
 namespace mmc {
 
@@ -16,7 +16,7 @@ enum class Sector : std::uint8_t { kScalar, kTensor };
 
 struct Segment {
   // Where each coefficient lies in `data`.
-  static constexpr std::size_t kReach = 0;  // x over k / exp(ln_horizon)
+  static constexpr std::size_t kInverseAH = 0;  // x over k / exp(ln_aH)
   static constexpr std::size_t kShift = 1;  // m'' / m - 2 + epsilon, which turns E into that of a Q
   static constexpr std::size_t kTensorMass = 2;
   static constexpr std::size_t kCoupling = 3;
@@ -24,9 +24,9 @@ struct Segment {
   // Nodes run backwards in time, from `late` to `early`.
   double late = 0;
   double early = 0;
-  double ln_horizon = 0;  // ln aH near `late`
+  double ln_aH = 0;  // ln aH near `late`
   std::vector<Batch> data;
-  Coupling layout;  // of the scalar E, without its entries
+  StructuredMatrix layout;  // of the scalar E, without its entries
   Batch epsilon{};
 
   double growth = 0;            // the largest |d ln x / dN|
@@ -53,18 +53,18 @@ struct Segment {
 };
 
 // The coefficients over part of a segment, at that part's own nodes.
-struct Piece {
-  Coupling coupling;
-  const Batch* reach = nullptr;
+struct Restriction {
+  StructuredMatrix coupling;
+  const Batch* inverse_aH = nullptr;
   const Batch* shift = nullptr;
   const Batch* tensor_mass = nullptr;
   double length = 0;  // negative backwards in time
 };
 
 // Owns the storage of its latest piece.
-class Cutter {
+class Restrictor {
  public:
-  Piece cut(const Segment& segment, Sector sector, double from, double to);
+  Restriction restrict_to(const Segment& segment, Sector sector, double from, double to);
 
  private:
   NodeMatrix restriction_{};

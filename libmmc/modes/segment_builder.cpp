@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "libmmc/spectral/batch_math.h"
+#include "libmmc/numerics/batch_math.h"
 
 namespace mmc {
 namespace {
@@ -15,7 +15,7 @@ constexpr int kMaxTransportIterations = 40;
 // The relative rounding error of E where formulas are steep. No shorter segment would cure it.
 constexpr double kCouplingNoise = 3e-12;
 
-Coupling choose_layout(const Setup& setup) {
+StructuredMatrix choose_layout(const Setup& setup) {
   const std::size_t n = setup.fields();
   const std::optional<std::size_t> rank = setup.potential->hessian_rank();
   if (setup.metric || !rank || n <= 1 + 2 * (*rank + kGravityRank)) {
@@ -45,7 +45,7 @@ Size vector_size(std::span<const Batch> vector) {
 }
 
 // Bounds on the norms of E and of its truncation error.
-Size coupling_size(const Coupling& coupling) {
+Size coupling_size(const StructuredMatrix& coupling) {
   const std::size_t n = coupling.fields;
   const std::size_t width = coupling.dense ? n : 1;
   Size size;
@@ -98,82 +98,82 @@ std::vector<Batch> product(std::size_t n, const std::vector<Batch>& a, const std
 SegmentBuilder::SegmentBuilder(const Setup& setup, const Trajectory& trajectory)
     : fields_(setup.fields()),
       layout_(choose_layout(setup)),
-      sampler_(setup, trajectory),
+      dense_output_(setup, trajectory),
       velocity_(fields_),
       force_(fields_) {}
 
 double SegmentBuilder::build(Segment& segment, const Vector& late_axes) {
   const double length = segment.late - segment.early;
   const Batch elapsed = length * gauss().nodes;
-  const MomentBatch& moments = sampler_.moments(segment.late - elapsed);
-  inverse_squared_ = moments.inverse_hubble * moments.inverse_hubble;
+  const BackgroundBatch& at_nodes = dense_output_.background_at_nodes(segment.late - elapsed);
+  inverse_squared_ = at_nodes.inverse_hubble * at_nodes.inverse_hubble;
   if (late_axes.empty()) {
-    sample_flat(moments);
-  } else if (transport_frame(moments, late_axes, segment)) {
-    sample_curved(moments, segment);
+    sample_flat(at_nodes);
+  } else if (transport_frame(at_nodes, late_axes, segment)) {
+    sample_curved(at_nodes, segment);
   } else {
     return std::numeric_limits<double>::infinity();
   }
 
   // m'' / m = kappa^2 - epsilon' / 2 with kappa = (3 - epsilon) / 2, and phi'' = -force - kappa
   // phi'.
-  const Batch kappa = 0.5 * (3 - moments.epsilon);
-  Batch expansion = kappa * (kappa + moments.epsilon);
+  const Batch kappa = 0.5 * (3 - at_nodes.epsilon);
+  Batch expansion = kappa * (kappa + at_nodes.epsilon);
   for (std::size_t i = 0; i < fields_; ++i) {
     force_[i] = force_[i] + kappa * velocity_[i];
     expansion = expansion + 0.5 * velocity_[i] * force_[i];
   }
   segment.layout = layout_;
-  segment.epsilon = moments.epsilon;
-  segment.ln_horizon = segment.late - std::log(moments.inverse_hubble[0]);
+  segment.epsilon = at_nodes.epsilon;
+  segment.ln_aH = segment.late - std::log(at_nodes.inverse_hubble[0]);
   segment.data.resize(Segment::kCoupling + layout_.size());
-  segment.data[Segment::kReach] = (1 / moments.inverse_hubble[0]) * moments.inverse_hubble *
-                                  each(elapsed, [](double efolds) { return std::exp(efolds); });
-  segment.data[Segment::kShift] = expansion + moments.epsilon - 2;
+  segment.data[Segment::kInverseAH] = (1 / at_nodes.inverse_hubble[0]) * at_nodes.inverse_hubble *
+                                      each(elapsed, [](double efolds) { return std::exp(efolds); });
+  segment.data[Segment::kShift] = expansion + at_nodes.epsilon - 2;
   segment.data[Segment::kTensorMass] = -1 * expansion;
   if (layout_.dense) {
     fill_dense(segment);
   } else {
-    fill_low_rank(moments.potential, segment);
+    fill_low_rank(at_nodes.potential.hessian(), segment);
   }
   fill_adiabatic(segment);
 
-  Coupling coupling = layout_;
+  StructuredMatrix coupling = layout_;
   coupling.entries = &segment.data[Segment::kCoupling];
   const Size size = coupling_size(coupling);
-  segment.growth = std::max(0.1, largest_magnitude(1 - moments.epsilon));
+  segment.growth = std::max(0.1, largest_magnitude(1 - at_nodes.epsilon));
   segment.scalar_frequency = std::sqrt(size.norm);
   segment.tensor_frequency = std::sqrt(largest_magnitude(expansion));
   // An error in a large E only shifts a fast phase.
   const double error = std::max(size.error - kCouplingNoise * size.norm, 0.0);
   return length * (error / (1 + 0.3 * segment.scalar_frequency) + tail(expansion)) +
-         tail(segment.data[Segment::kReach]);
+         tail(segment.data[Segment::kInverseAH]);
 }
 
-void SegmentBuilder::sample_flat(const MomentBatch& moments) {
+void SegmentBuilder::sample_flat(const BackgroundBatch& at_nodes) {
   for (std::size_t i = 0; i < fields_; ++i) {
-    velocity_[i] = moments.rate[i];
-    force_[i] = moments.potential.gradient[i] * inverse_squared_;
+    velocity_[i] = at_nodes.rate[i];
+    force_[i] = at_nodes.potential.gradient[i] * inverse_squared_;
   }
   if (layout_.dense) {
-    expand_hessian(moments.potential, curvature_);
-    for (Batch& entry : curvature_) {
+    at_nodes.potential.hessian().expand(mass_matrix_);
+    for (Batch& entry : mass_matrix_) {
       entry = entry * inverse_squared_;
     }
   }
 }
 
 // Solves e' = -Gamma phi' e by Picard iteration. False if the frame turns too fast for the segment.
-bool SegmentBuilder::transport_frame(const MomentBatch& moments, const Vector& late_axes,
+bool SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Vector& late_axes,
                                      Segment& segment) {
   const std::size_t n = fields_;
-  if (!std::isfinite(dot(moments.inverse_hubble, moments.inverse_hubble))) {
+  if (!std::isfinite(dot(at_nodes.inverse_hubble, at_nodes.inverse_hubble))) {
     return false;
   }
   std::vector<Batch> turning(n * n);
   for (std::size_t j = 0; j < kNodes; ++j) {
-    const Vector velocity = lane(std::span(moments.rate).first(n), j);
-    const std::span<const double> connection = moments.geometry[j].connection;
+    const Vector velocity = lane(std::span(at_nodes.rate).first(n), j);
+    const std::span<const double> connection = at_nodes.geometry[j].connection;
     for (std::size_t entry = 0; entry < n * n; ++entry) {
       turning[entry][j] =
           (segment.late - segment.early) * dot(connection.subspan(entry * n, n), velocity);
@@ -187,7 +187,7 @@ bool SegmentBuilder::transport_frame(const MomentBatch& moments, const Vector& l
     double truncation = 0;
     for (std::size_t entry = 0; entry < n * n; ++entry) {
       const Batch next = late_axes[entry] + gauss().integrate * rates[entry];
-      const double unit = std::sqrt(moments.geometry[0].metric[entry / n * (n + 1)]);
+      const double unit = std::sqrt(at_nodes.geometry[0].metric[entry / n * (n + 1)]);
       change += unit * largest_magnitude(next - segment.axes[entry]);
       truncation += unit * tail(next);
       segment.axes[entry] = next;
@@ -200,28 +200,28 @@ bool SegmentBuilder::transport_frame(const MomentBatch& moments, const Vector& l
 }
 
 // C = (V_IJ - Gamma^K_IJ V_K) / H^2 - R_IKLJ phi'^K phi'^L, before gravity.
-void SegmentBuilder::sample_curved(const MomentBatch& moments, const Segment& segment) {
+void SegmentBuilder::sample_curved(const BackgroundBatch& at_nodes, const Segment& segment) {
   const std::size_t n = fields_;
-  expand_hessian(moments.potential, curvature_);
+  at_nodes.potential.hessian().expand(mass_matrix_);
   std::vector<Batch> momentum(n);
   Vector tidal(n * n);
   for (std::size_t j = 0; j < kNodes; ++j) {
-    const Geometry& geometry = moments.geometry[j];
-    const Vector velocity = lane(std::span(moments.rate).first(n), j);
-    const Vector phi = lane(std::span(sampler_.states()).first(n), j);
-    sampler_.dynamics().metric()->tidal(phi, geometry, velocity, tidal);
+    const Geometry& geometry = at_nodes.geometry[j];
+    const Vector velocity = lane(std::span(at_nodes.rate).first(n), j);
+    const Vector phi = lane(std::span(dense_output_.states()).first(n), j);
+    dense_output_.dynamics().metric()->tidal(phi, geometry, velocity, tidal);
     for (std::size_t entry = 0; entry < n * n; ++entry) {
-      double hessian = curvature_[entry][j];
+      double hessian = mass_matrix_[entry][j];
       for (std::size_t k = 0; k < n; ++k) {
-        hessian -= geometry.connection[k * n * n + entry] * moments.potential.gradient[k][j];
+        hessian -= geometry.connection[k * n * n + entry] * at_nodes.potential.gradient[k][j];
       }
-      curvature_[entry][j] = hessian * inverse_squared_[j] - tidal[entry];
+      mass_matrix_[entry][j] = hessian * inverse_squared_[j] - tidal[entry];
       momentum[entry / n][j] += geometry.metric[entry] * velocity[entry % n];
     }
   }
-  curvature_ = product(n, segment.axes, product(n, curvature_, segment.axes), true);
+  mass_matrix_ = product(n, segment.axes, product(n, mass_matrix_, segment.axes), true);
   velocity_ = product(n, segment.axes, momentum, true);
-  force_ = product(n, segment.axes, moments.potential.gradient, true);
+  force_ = product(n, segment.axes, at_nodes.potential.gradient, true);
   for (Batch& component : force_) {
     component = component * inverse_squared_;
   }
@@ -233,35 +233,36 @@ void SegmentBuilder::fill_dense(Segment& segment) const {
   for (std::size_t i = 0; i < n; ++i) {
     for (std::size_t k = 0; k < n; ++k) {
       entries[i * n + k] =
-          curvature_[i * n + k] + velocity_[i] * force_[k] + force_[i] * velocity_[k];
+          mass_matrix_[i * n + k] + velocity_[i] * force_[k] + force_[i] * velocity_[k];
     }
     entries[i * n + i] = entries[i * n + i] + segment.data[Segment::kTensorMass];
   }
 }
 
-void SegmentBuilder::fill_low_rank(const PotentialBatch& potential, Segment& segment) const {
+void SegmentBuilder::fill_low_rank(const StructuredMatrix& hessian, Segment& segment) const {
   const std::size_t n = fields_;
   const std::size_t rank = layout_.rank - kGravityRank;
   Batch* diagonal = &segment.data[Segment::kCoupling];
   for (std::size_t i = 0; i < n; ++i) {
-    diagonal[i] = potential.diagonal[i] * inverse_squared_ + segment.data[Segment::kTensorMass];
+    diagonal[i] = hessian.entries[i] * inverse_squared_ + segment.data[Segment::kTensorMass];
   }
-  Batch* next = diagonal + n;
-  for (const std::vector<Batch>* directions : {&potential.directions, &velocity_, &force_}) {
+  Batch* next = std::copy_n(hessian.direction(0), rank * n, diagonal + n);
+  for (const std::vector<Batch>* directions : {&velocity_, &force_}) {
     next = std::ranges::copy(*directions, next).out;
   }
   const std::span<Batch> mixing(next, layout_.rank * layout_.rank);
   std::ranges::fill(mixing, Batch{});
   for (std::size_t pair = 0; pair < rank * rank; ++pair) {
-    mixing[pair / rank * layout_.rank + pair % rank] = potential.mixing[pair] * inverse_squared_;
+    mixing[pair / rank * layout_.rank + pair % rank] =
+        hessian.mixing(pair / rank, pair % rank) * inverse_squared_;
   }
   mixing[rank * layout_.rank + rank + 1] = mixing[(rank + 1) * layout_.rank + rank] = filled(1);
 }
 
 // (m phi')' = m (kappa phi' + phi'') = -m force.
 void SegmentBuilder::fill_adiabatic(Segment& segment) const {
-  const double reach = dot(gauss().at_end, segment.data[Segment::kReach]);
-  segment.ln_weight = segment.early + (segment.ln_horizon - std::log(reach)) / 2;
+  const double inverse_aH = dot(gauss().at_end, segment.data[Segment::kInverseAH]);
+  segment.ln_weight = segment.early + (segment.ln_aH - std::log(inverse_aH)) / 2;
   segment.adiabatic.resize(2 * fields_);
   for (std::size_t i = 0; i < fields_; ++i) {
     segment.adiabatic[i] = dot(gauss().at_end, velocity_[i]);

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "libmmc/modes/amplification.h"
-#include "libmmc/spectral/batch_math.h"
+#include "libmmc/numerics/batch_math.h"
 
 namespace mmc {
 namespace {
@@ -18,7 +18,7 @@ constexpr double kDriftShare = 0.1;
 constexpr double kMostStoredBytes = 3e9;
 
 // Rewrites a series in k^2 for a unit of k that is exp(change) times larger.
-void change_unit(Solutions& series, double change) {
+void change_unit(AdjointSolutions& series, double change) {
   const double ratio = std::exp(2 * change);
   for (std::size_t column = 0; column < series.columns(); ++column) {
     double factor = 1;
@@ -32,7 +32,8 @@ void change_unit(Solutions& series, double change) {
 }
 
 // Sums the series. False if the next term could exceed this relative error.
-bool sum_series(const Solutions& series, double x_squared, double allowed, Solutions& sum) {
+bool sum_series(const AdjointSolutions& series, double x_squared, double allowed,
+                AdjointSolutions& sum) {
   sum.fields = series.fields;
   sum.ln_scale = series.ln_scale;
   sum.values.assign(series.values.size() / series.orders, 0.0);
@@ -51,7 +52,7 @@ bool sum_series(const Solutions& series, double x_squared, double allowed, Solut
 }
 
 // Slow roll is close enough for the use that is made of this.
-double ln_gradient(const Solutions& series) {
+double ln_gradient(const AdjointSolutions& series) {
   const std::span<const double> z = series.state(0);
   double sum = 0;
   for (std::size_t i = 0; i < series.fields; ++i) {
@@ -63,43 +64,45 @@ double ln_gradient(const Solutions& series) {
 
 }  // namespace
 
-Superhorizon::Superhorizon(CoefficientTable& table, const Outputs& outputs, ModeOptions options)
+Superhorizon::Superhorizon(CoefficientTable& table, const LinearFunctionals& outputs,
+                           ModeOptions options)
     : table_(table), options_(options), constraints_(outputs.constraints) {
-  const Moment& end = table.end();
-  checkpoints_.push_back({end.efolds, end.efolds + std::log(end.hubble),
-                          Solutions::for_outputs(outputs.coefficients, end.epsilon, kOrders)});
+  const BackgroundState& end = table.end();
+  checkpoints_.push_back(
+      {end.efolds, end.efolds + std::log(end.hubble),
+       AdjointSolutions::for_functionals(outputs.coefficients, end.epsilon, kOrders)});
 }
 
-Superhorizon::Handover Superhorizon::evaluate(double ln_k, double earliest, double tolerance,
-                                              Budget& budget, Solutions& solutions) {
+Superhorizon::MatchingTime Superhorizon::evaluate(double ln_k, double earliest, double tolerance,
+                                                  Budget& budget, AdjointSolutions& solutions) {
   const double allowed = kTruncationShare * tolerance;
   // The k^4 term is usually x^4 / 24. At the end the series is exact, so the search stops there.
   const double ln_largest_x = std::log(20 * allowed) / 6;
   for (std::size_t back = 0;; ++back) {
     const Checkpoint& found = checkpoint(ln_k - ln_largest_x, earliest, back, budget);
-    if (sum_series(found.series, std::exp(2 * (ln_k - found.ln_horizon)), allowed, solutions)) {
+    if (sum_series(found.series, std::exp(2 * (ln_k - found.ln_aH)), allowed, solutions)) {
       return {found.time, ln_gradient(found.series)};
     }
   }
 }
 
-bool Superhorizon::is_delicate(const Handover& handover, double since, Budget& budget) {
+bool Superhorizon::is_ill_conditioned(const MatchingTime& matching, double since, Budget& budget) {
   if (options_.sector == Sector::kTensor) {
     return false;
   }
   const Checkpoint& first = checkpoint(-std::numeric_limits<double>::infinity(), since, 0, budget);
   // dN / dphi goes as a^(3/2) z. Before ultra-slow roll it is the remainder of a cancellation.
   const double ln_collapse =
-      handover.ln_gradient - ln_gradient(first.series) + 1.5 * (handover.time - first.time);
-  return first.delicate || ln_collapse > kMostPlainLnGain;
+      matching.ln_gradient - ln_gradient(first.series) + 1.5 * (matching.time - first.time);
+  return first.ill_conditioned || ln_collapse > kMostPlainLnGain;
 }
 
 // The earliest checkpoint with at least this aH and time, or the one `back` places later.
-const Superhorizon::Checkpoint& Superhorizon::checkpoint(double ln_horizon, double earliest,
+const Superhorizon::Checkpoint& Superhorizon::checkpoint(double ln_aH, double earliest,
                                                          std::size_t back, Budget& budget) {
   const std::lock_guard lock(mutex_);
   const auto usable = [&](const Checkpoint& checkpoint) {
-    return checkpoint.ln_horizon >= ln_horizon && checkpoint.time > earliest;
+    return checkpoint.ln_aH >= ln_aH && checkpoint.time > earliest;
   };
   std::unique_ptr<Propagator> propagator;
   while (usable(checkpoints_.back()) && checkpoints_.back().time > table_.trajectory().start()) {
@@ -126,21 +129,21 @@ void Superhorizon::extend(Propagator& propagator, Budget& budget) {
   const double goal = std::max(next.time - kCheckpointSpacing, table_.trajectory().start());
   while (next.time > goal) {
     const Segment& segment = table_.segment(next.time, true, budget);
-    propagator.advance(next.series, next.ln_horizon, segment.late, segment.early);
-    next.delicate = constrain(next.series, segment) || next.delicate ||
-                    is_amplified(next.series.state(0), segment, options_.tolerance);
+    propagator.advance(next.series, next.ln_aH, segment.late, segment.early);
+    next.ill_conditioned = constrain(next.series, segment) || next.ill_conditioned ||
+                           is_amplified(next.series.state(0), segment, options_.tolerance);
     const double least =
-        segment.ln_horizon - std::log(largest_magnitude(segment.data[Segment::kReach]));
-    if (least < next.ln_horizon) {
-      change_unit(next.series, least - next.ln_horizon);
-      next.ln_horizon = least;
+        segment.ln_aH - std::log(largest_magnitude(segment.data[Segment::kInverseAH]));
+    if (least < next.ln_aH) {
+      change_unit(next.series, least - next.ln_aH);
+      next.ln_aH = least;
     }
     next.time = segment.early;
   }
   checkpoints_.push_back(std::move(next));
 }
 
-bool Superhorizon::constrain(Solutions& series, const Segment& segment) const {
+bool Superhorizon::constrain(AdjointSolutions& series, const Segment& segment) const {
   const std::size_t n = series.fields;
   const Vector& adiabatic = segment.adiabatic;
   const std::span<const double> y = std::span(adiabatic).first(n);
@@ -159,7 +162,7 @@ bool Superhorizon::constrain(Solutions& series, const Segment& segment) const {
     }
     double excess = dot(z.first(n), slope) - dot(z.last(n), y);
     if (constraint == Constraint::kCurvature) {
-      const Moment& end = table_.end();
+      const BackgroundState& end = table_.end();
       const double ln_end_weight = 1.5 * end.efolds + std::log(end.hubble) / 2;
       const double unit = std::exp(ln_end_weight - segment.ln_weight - series.ln_scale[column]);
       excess += unit;

@@ -20,7 +20,7 @@ enum class Constraint : std::uint8_t {
   kAdiabatic,         // z is m phi' itself
 };
 
-struct Outputs {
+struct LinearFunctionals {
   std::vector<PhasePair> coefficients;  // at the end of the table
   std::vector<Constraint> constraints;
 };
@@ -30,9 +30,9 @@ inline constexpr double kMostPlainLnGain = 2.3;
 
 class Superhorizon {
  public:
-  Superhorizon(CoefficientTable& table, const Outputs& outputs, ModeOptions options);
+  Superhorizon(CoefficientTable& table, const LinearFunctionals& outputs, ModeOptions options);
 
-  struct Handover {
+  struct MatchingTime {
     double time = 0;
     // ln |l_Q| of the first output at k = 0, in the scale of the solutions.
     double ln_gradient = 0;
@@ -40,25 +40,25 @@ class Superhorizon {
 
   // Writes the solutions for one k at the earliest time where the series holds, but not before
   // `earliest`.
-  Handover evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
-                    Solutions& solutions);
+  MatchingTime evaluate(double ln_k, double earliest, double tolerance, Budget& budget,
+                        AdjointSolutions& solutions);
 
-  // Whether errors in R are amplified on the way back from the end, past a handover, to this time.
-  bool is_delicate(const Handover& handover, double since, Budget& budget);
+  // Whether errors in R are amplified on the way back from the end, past a matching time, to this
+  // time.
+  bool is_ill_conditioned(const MatchingTime& matching, double since, Budget& budget);
 
  private:
   struct Checkpoint {
     double time = 0;
-    double ln_horizon = 0;  // the series is in k^2 / exp(2 ln_horizon): the least aH since `time`
-    Solutions series;
-    bool delicate = false;
+    double ln_aH = 0;  // the series is in k^2 / exp(2 ln_aH): the least aH since `time`
+    AdjointSolutions series;
+    bool ill_conditioned = false;
   };
 
-  const Checkpoint& checkpoint(double ln_horizon, double earliest, std::size_t back,
-                               Budget& budget);
+  const Checkpoint& checkpoint(double ln_aH, double earliest, std::size_t back, Budget& budget);
   void extend(Propagator& propagator, Budget& budget);
   // Returns whether R had drifted.
-  bool constrain(Solutions& series, const Segment& segment) const;
+  bool constrain(AdjointSolutions& series, const Segment& segment) const;
 
   CoefficientTable& table_;
   ModeOptions options_;

@@ -23,24 +23,23 @@ std::vector<std::string> column_names(const Setup& setup) {
   return names;
 }
 
-std::vector<double> row(const Moment& moment, const Placement& placement) {
-  const double hubble_scale = std::exp(placement.ln_hubble_scale);
+std::vector<double> row(const BackgroundState& now, const PivotMatching& matching) {
+  const double hubble_scale = std::exp(matching.ln_hubble_scale);
   // At rest, eta and the turn rate have no meaning, and are given as 0.
   double eta = 0;
   double turn_rate = 0;
-  if (moment.epsilon > 0) {
-    eta = moment.inner(moment.velocity, moment.acceleration) / moment.epsilon;
-    Vector across = moment.acceleration;
-    add_scaled(across, -eta / 2, moment.velocity);
-    turn_rate =
-        across.size() > 1 ? std::sqrt(moment.inner(across, across) / (2 * moment.epsilon)) : 0;
+  if (now.epsilon > 0) {
+    eta = now.inner(now.velocity, now.acceleration) / now.epsilon;
+    Vector across = now.acceleration;
+    add_scaled(across, -eta / 2, now.velocity);
+    turn_rate = across.size() > 1 ? std::sqrt(now.inner(across, across) / (2 * now.epsilon)) : 0;
   }
-  std::vector<double> values{moment.efolds};
-  values.insert(values.end(), moment.phi.begin(), moment.phi.end());
-  values.insert(values.end(), moment.velocity.begin(), moment.velocity.end());
-  values.insert(values.end(), {moment.potential * hubble_scale * hubble_scale,
-                               moment.hubble * hubble_scale, moment.epsilon, eta, turn_rate});
-  for (const double slope : moment.gradient) {
+  std::vector<double> values{now.efolds};
+  values.insert(values.end(), now.phi.begin(), now.phi.end());
+  values.insert(values.end(), now.velocity.begin(), now.velocity.end());
+  values.insert(values.end(), {now.potential * hubble_scale * hubble_scale,
+                               now.hubble * hubble_scale, now.epsilon, eta, turn_rate});
+  for (const double slope : now.gradient) {
     values.push_back(slope * hubble_scale * hubble_scale);
   }
   return values;
@@ -57,7 +56,7 @@ void require_frame_size(std::size_t rows, std::size_t columns) {
 
 Frame trajectory_history(Solution& solution, std::span<const double> efolds) {
   const Trajectory& trajectory = solution.spectra(Block::kCurvature).background().trajectory;
-  Sampler sampler(solution.setup(), trajectory);
+  DenseOutput dense_output(solution.setup(), trajectory);
   Frame frame{column_names(solution.setup()), {}};
   require_frame_size(efolds.size(), frame.names.size());
   Budget budget = solution.new_budget();
@@ -70,7 +69,7 @@ Frame trajectory_history(Solution& solution, std::span<const double> efolds) {
                                          " is outside the run, which goes from 0 to " +
                                          to_text(trajectory.end, 17));
     }
-    frame.rows.push_back(row(sampler.moment(time), solution.placement()));
+    frame.rows.push_back(row(dense_output.background_at(time), solution.matching()));
   }
   return frame;
 }
@@ -78,13 +77,13 @@ Frame trajectory_history(Solution& solution, std::span<const double> efolds) {
 Frame crossing_history(Solution& solution, std::span<const double> k) {
   const Spectra& spectra = solution.spectra(Block::kCurvature);
   const Trajectory& trajectory = spectra.background().trajectory;
-  Sampler sampler(solution.setup(), trajectory);
+  DenseOutput dense_output(solution.setup(), trajectory);
   std::vector<double> times;
   for (const double ln_k : checked_logarithms(k)) {
-    const Wavenumber wavenumber = spectra.ruler().at(ln_k);
-    const std::optional<double> time = sampler.crossing(wavenumber.ln_k);
+    const Wavenumber wavenumber = spectra.k_normalization().at(ln_k);
+    const std::optional<double> time = dense_output.crossing(wavenumber.ln_k);
     if (!time) {
-      const bool late = wavenumber.ln_k > sampler.ln_horizon(trajectory.end);
+      const bool late = wavenumber.ln_k > dense_output.ln_aH(trajectory.end);
       throw Error(late ? Reason::kInsideHorizon : Reason::kTooFewEfolds,
                   "k = " + to_text(wavenumber.k) + "/Mpc is " +
                       (late ? "still inside the horizon at the end"

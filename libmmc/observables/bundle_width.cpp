@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libmmc/spectral/batch_math.h"
-#include "libmmc/spectral/gauss.h"
+#include "libmmc/numerics/batch_math.h"
+#include "libmmc/numerics/gauss.h"
 
 namespace mmc {
 namespace {
@@ -13,14 +13,14 @@ namespace {
 constexpr std::size_t kStepsPerQuadrature = 4;
 
 // Tr d d ln V, covariantly.
-Batch curved_laplacian(const MomentBatch& moments) {
-  const PotentialBatch& potential = moments.potential;
+Batch curved_laplacian(const BackgroundBatch& at_nodes) {
+  const PotentialBatch& potential = at_nodes.potential;
   const std::size_t n = potential.gradient.size();
   std::vector<Batch> hessian;
-  expand_hessian(potential, hessian);
+  potential.hessian().expand(hessian);
   Batch trace{};
   for (std::size_t j = 0; j < kNodes; ++j) {
-    const Geometry& geometry = moments.geometry[j];
+    const Geometry& geometry = at_nodes.geometry[j];
     for (std::size_t entry = 0; entry < n * n; ++entry) {
       double term = hessian[entry][j] - potential.gradient[entry / n][j] / potential.value[j] *
                                             potential.gradient[entry % n][j];
@@ -34,16 +34,9 @@ Batch curved_laplacian(const MomentBatch& moments) {
 }
 
 Batch flat_laplacian(const PotentialBatch& potential) {
-  const std::size_t n = potential.gradient.size();
-  const std::size_t rank = potential.directions.size() / n;
-  Batch trace{};
-  for (std::size_t i = 0; i < n; ++i) {
-    trace = trace + (potential.dense.empty() ? potential.diagonal[i] : potential.dense[i * n + i]) -
-            potential.gradient[i] / potential.value * potential.gradient[i];
-    for (std::size_t pair = 0; pair < rank * rank; ++pair) {
-      trace = trace + potential.directions[pair / rank * n + i] * potential.mixing[pair] *
-                          potential.directions[pair % rank * n + i];
-    }
+  Batch trace = potential.hessian().trace();
+  for (const Batch& slope : potential.gradient) {
+    trace = trace - slope / potential.value * slope;
   }
   return trace / potential.value;
 }
@@ -52,15 +45,16 @@ Batch flat_laplacian(const PotentialBatch& potential) {
 
 double ln_bundle_width(const Setup& setup, const Trajectory& trajectory, Budget& budget) {
   const Budget::Task task(budget, "the bundle width", 2e10 * setup.precision.work);
-  Sampler sampler(setup, trajectory);
+  DenseOutput dense_output(setup, trajectory);
   const std::vector<Step>& steps = trajectory.steps;
   const double tolerance = setup.precision.tolerance;
   const auto quadrature = [&](const auto& self, double from, double to, int halvings) -> double {
     budget.spend(3000 + 2000 * static_cast<double>(setup.fields()));
-    const MomentBatch& moments = sampler.moments(from + (to - from) * gauss().nodes);
+    const BackgroundBatch& at_nodes =
+        dense_output.background_at_nodes(from + (to - from) * gauss().nodes);
     const Batch dilation =
-        setup.metric ? curved_laplacian(moments) : flat_laplacian(moments.potential);
-    if (!(std::ranges::min(moments.potential.value) > 0) || halvings == 0) {
+        setup.metric ? curved_laplacian(at_nodes) : flat_laplacian(at_nodes.potential);
+    if (!(std::ranges::min(at_nodes.potential.value) > 0) || halvings == 0) {
       throw Error(
           Reason::kUndefined,
           "the bundle width is undefined, since V reaches zero or is not smooth on the trajectory");

@@ -21,6 +21,10 @@ const char* lack(const Setup& setup, Needs needs) {
   if (needs == Needs::kReheating && !setup.reheating) {
     return "a model with reheating";
   }
+  if (needs == Needs::kDecays &&
+      !(setup.reheating && setup.reheating->kind == Reheating::Kind::kDecays)) {
+    return "a model with reheating.decay";
+  }
   if (needs == Needs::kNormalize && !setup.target_amplitude) {
     return "a model with normalize";
   }
@@ -36,12 +40,15 @@ const Result* search(std::span<const Result> results, std::string_view name) {
   return found == results.end() ? nullptr : &*found;
 }
 
+// With `output`, only those that are given by default, with or without isocurvature.
 std::vector<std::string> names(std::span<const Result> results, const Setup* setup,
-                               bool isocurvature = true) {
+                               std::optional<bool> output_isocurvature = std::nullopt) {
   std::vector<std::string> found;
   for (const Result& result : results) {
-    if ((setup == nullptr || lack(*setup, result.needs) == nullptr) &&
-        (isocurvature || result.needs != Needs::kIsocurvature)) {
+    const bool left_out =
+        output_isocurvature &&
+        (result.on_request || (!*output_isocurvature && result.needs == Needs::kIsocurvature));
+    if ((setup == nullptr || lack(*setup, result.needs) == nullptr) && !left_out) {
       found.emplace_back(result.name);
     }
   }
@@ -79,8 +86,8 @@ std::vector<std::string> chosen(const std::vector<NameOnLine>& choices,
 
 }  // namespace
 
-Spectrum find_spectrum(const Setup& setup, std::string_view name) {
-  return find(all_spectra(), "spectrum", setup, name).spectrum.value_or(Spectrum{});
+const Result& find_spectrum(const Setup& setup, std::string_view name) {
+  return find(all_spectra(), "spectrum", setup, name);
 }
 
 const Result& find_observable(const Setup& setup, std::string_view name) {
@@ -102,6 +109,23 @@ const Result& find_result(std::string_view name) {
 Sample evaluate(const Result& observable, Solution& solution) {
   return observable.spectrum ? solution.at_pivot(*observable.spectrum)
                              : Sample{observable.compute(solution)};
+}
+
+std::vector<Sample> evaluate(const Result& spectrum, Solution& solution,
+                             std::span<const double> k) {
+  if (spectrum.spectrum) {
+    return solution.spectrum(*spectrum.spectrum, k);
+  }
+  std::vector<Sample> samples;
+  for (const double value : spectrum.curve(solution, k)) {
+    samples.push_back({value});
+  }
+  return samples;
+}
+
+std::vector<double> interpolate(const Result& spectrum, Solution& solution,
+                                std::span<const double> k) {
+  return spectrum.spectrum ? solution.table(*spectrum.spectrum, k) : spectrum.curve(solution, k);
 }
 
 ResultNames result_names(const Model& model) {

@@ -3,12 +3,13 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "libmmc/model/model.h"
-#include "libmmc/observables/block_spectra.h"
+#include "libmmc/compile/model.h"
+#include "libmmc/spectra/block_spectra.h"
 
 namespace mmc {
 
@@ -20,27 +21,36 @@ enum class Needs : std::uint8_t {
   kCdm,
   kSeparable,
   kReheating,
+  kDecays,
   kNormalize
 };
 
 struct Result {
-  const char* name;
-  const char* label;  // LaTeX
-  const char* description;
-  Needs needs;
-  std::optional<Spectrum>
-      spectrum;                  // for a spectrum, and for an observable that is one at the pivot
-  double (*compute)(Solution&);  // for any other observable
+  const char* name = nullptr;
+  const char* label = nullptr;  // LaTeX
+  const char* description = nullptr;
+  Needs needs = Needs::kNothing;
+  // One of these three says how it is found: as a spectrum of modes (at the pivot, for an
+  // observable), as a number, or as a function of k in 1/Mpc that follows from other spectra.
+  std::optional<Spectrum> spectrum{};
+  double (*compute)(Solution&) = nullptr;
+  std::vector<double> (*curve)(Solution&, std::span<const double> k) = nullptr;
+  bool on_request = false;  // left out unless `output` names it
 };
 
 // These throw kBadInput, with the nearest name, unless the result exists for this setup.
-Spectrum find_spectrum(const Setup& setup, std::string_view name);
+const Result& find_spectrum(const Setup& setup, std::string_view name);
 const Result& find_observable(const Setup& setup, std::string_view name);
 
 // A spectrum or an observable, of any model.
 const Result& find_result(std::string_view name);
 
 Sample evaluate(const Result& observable, Solution& solution);
+
+// A spectrum at each k in 1/Mpc: solved there, or interpolated from a table.
+std::vector<Sample> evaluate(const Result& spectrum, Solution& solution, std::span<const double> k);
+std::vector<double> interpolate(const Result& spectrum, Solution& solution,
+                                std::span<const double> k);
 
 // The results of one model, and those that its `output` selects.
 struct ResultNames {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "libmmc/modes/local_frame.h"
+#include "libmmc/numerics/vector.h"
 #include "libmmc/support/error.h"
 
 namespace mmc {
@@ -15,10 +15,10 @@ namespace {
 constexpr double kSettledDistance = 1e-6;
 
 // The terms of V at one moment, in units of V at the pivot.
-std::vector<SeparableTerm> terms_at(PotentialEvaluator& evaluator, const Moment& moment,
+std::vector<SeparableTerm> terms_at(PotentialEvaluator& evaluator, const BackgroundState& now,
                                     double unit) {
-  std::vector<SeparableTerm> terms(moment.phi.size());
-  evaluator.separate(moment.phi, terms);
+  std::vector<SeparableTerm> terms(now.phi.size());
+  evaluator.separate(now.phi, terms);
   for (SeparableTerm& term : terms) {
     term = {term.value / unit, term.first / unit, term.second / unit, term.third / unit};
   }
@@ -39,8 +39,8 @@ struct Derivatives {
   Vector second;
 };
 
-Derivatives derivatives_of_n(const Setup& setup, const Moment& pivot, const Moment& end,
-                             const std::vector<SeparableTerm>& early,
+Derivatives derivatives_of_n(const Setup& setup, const BackgroundState& pivot,
+                             const BackgroundState& end, const std::vector<SeparableTerm>& early,
                              const std::vector<SeparableTerm>& late) {
   const std::size_t n = early.size();
   const bool with_end = !setup.horizon_crossing_approximation;
@@ -109,7 +109,8 @@ double running(const std::vector<SeparableTerm>& terms, const Vector& gradient) 
 
 }  // namespace
 
-DeltaN slow_roll_delta_n(const Setup& setup, const Moment& pivot, const Moment& end) {
+DeltaN slow_roll_delta_n(const Setup& setup, const BackgroundState& pivot,
+                         const BackgroundState& end) {
   const std::unique_ptr<PotentialEvaluator> evaluator = setup.potential->evaluator();
   const std::vector<SeparableTerm> early = terms_at(*evaluator, pivot, pivot.potential);
   const auto [first, second] =

@@ -16,6 +16,7 @@ struct DeltaN {
 };
 
 // From the moments at which the pivot leaves and inflation ends, in O(fields).
-DeltaN slow_roll_delta_n(const Setup& setup, const Moment& pivot, const Moment& end);
+DeltaN slow_roll_delta_n(const Setup& setup, const BackgroundState& pivot,
+                         const BackgroundState& end);
 
 }  // namespace mmc

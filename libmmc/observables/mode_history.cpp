@@ -12,18 +12,18 @@ constexpr double kFirstDepth = 100;  // k / aH at a history's first time
 struct Timeline {
   Timeline(Solution& solution, double k, std::size_t points, Budget& budget)
       : spectra(solution.spectra(Block::kIsocurvature)),
-        sampler(solution.setup(), spectra.background().trajectory),
-        wavenumber(spectra.ruler().at(checked_logarithms(std::array{k})[0])),
+        dense_output(solution.setup(), spectra.background().trajectory),
+        wavenumber(spectra.k_normalization().at(checked_logarithms(std::array{k})[0])),
         solver(spectra.source().table(), spectra.source().excitations(),
                mode_options(Block::kIsocurvature, solution.setup().precision.tolerance), budget),
         total(solution.end().efolds) {
     // This says why, if the mode cannot be had.
     solution.spectrum({Block::kCurvature, 0}, std::array{k});
-    const double end = sampler.trajectory().end;
+    const double end = dense_output.trajectory().end;
     const double earliest = solver.earliest(wavenumber);
-    // Outputs are carried backwards, so the first time needs a little room before it.
+    // LinearFunctionals are carried backwards, so the first time needs a little room before it.
     const double first =
-        std::max(sampler.crossing(wavenumber.ln_k - std::log(kFirstDepth)).value_or(0),
+        std::max(dense_output.crossing(wavenumber.ln_k - std::log(kFirstDepth)).value_or(0),
                  earliest + std::min(0.3, (end - earliest) / 100));
     for (std::size_t i = 1; i < points; ++i) {
       times.push_back(first +
@@ -33,13 +33,13 @@ struct Timeline {
   }
 
   std::vector<double> new_row(double time) {
-    const double before_end = sampler.trajectory().end - time;
+    const double before_end = dense_output.trajectory().end - time;
     return {std::max(total - before_end, 0.0),
-            std::exp(wavenumber.ln_k - sampler.ln_horizon(time))};
+            std::exp(wavenumber.ln_k - dense_output.ln_aH(time))};
   }
 
   Spectra& spectra;
-  Sampler sampler;
+  DenseOutput dense_output;
   Wavenumber wavenumber;
   ModeSolver solver;
   double total;  // N_total, from which this background's own end differs slightly
@@ -48,17 +48,17 @@ struct Timeline {
 
 // Columns J and n + J are the real and imaginary parts of the mode of oscillator J, in the scale of
 // Amplitudes::product. The oscillators are chosen to make delta phi real and triangular at `first`.
-Solutions oscillator_modes(Timeline& timeline, const Moment& first, double& time) {
+AdjointSolutions oscillator_modes(Timeline& timeline, const BackgroundState& first, double& time) {
   const std::size_t n = first.phi.size();
   std::vector<PhasePair> fields(n, {Vector(n), Vector(n)});
   for (std::size_t i = 0; i < n; ++i) {
     fields[i].position[i] = 1;
   }
   const Amplitudes& amplitudes = timeline.solver.solve(
-      Solutions::for_outputs(fields, first.epsilon), first.efolds, timeline.wavenumber);
+      AdjointSolutions::for_functionals(fields, first.epsilon), first.efolds, timeline.wavenumber);
   time = amplitudes.time;
   // Gram-Schmidt, by the Cholesky factor of the fields' covariance.
-  Solutions modes(n, 2 * n);
+  AdjointSolutions modes(n, 2 * n);
   std::vector<Vector> factor(n, Vector(n));
   for (std::size_t j = 0; j < n; ++j) {
     for (std::size_t m = 0; m <= j; ++m) {
@@ -90,7 +90,7 @@ Frame mode_history(Solution& solution, double k, std::size_t points) {
   // Each time is the end of a backward solution of its own, which keeps the accuracy of the
   // spectra.
   for (const double time : timeline.times) {
-    ModeSource source(timeline.spectra.rung(), time);
+    ModeSource source(timeline.spectra.level(), time);
     std::vector<double> row = timeline.new_row(time);
     for (const Block block :
          {Block::kCurvature, Block::kTensor, Block::kIsocurvature, Block::kPressure}) {
@@ -120,18 +120,18 @@ Frame mode_matrix_history(Solution& solution, double k, std::size_t points) {
   Timeline timeline(solution, k, points, budget);
   const Wavenumber& wavenumber = timeline.wavenumber;
   double reached = 0;
-  Solutions modes = oscillator_modes(timeline, timeline.sampler.moment(timeline.times[0]), reached);
+  AdjointSolutions modes =
+      oscillator_modes(timeline, timeline.dense_output.background_at(timeline.times[0]), reached);
   for (const double time : timeline.times) {
     timeline.solver.propagator().advance(modes, wavenumber.ln_k, std::exchange(reached, time),
                                          time);
-    const Moment moment = timeline.sampler.moment(time);
-    const LocalFrame axes = timeline.spectra.source().table().frame(moment, budget);
+    const BackgroundState now = timeline.dense_output.background_at(time);
+    const LocalFrame axes = timeline.spectra.source().table().frame(now, budget);
     std::vector<double> row = timeline.new_row(time);
     row.resize(frame.names.size());
-    const double ln_unit = ln_mode_unit(wavenumber, moment);
+    const double ln_unit = ln_mode_unit(wavenumber, now);
     for (std::size_t column = 0; column < 2 * n; ++column) {
-      const Vector mode =
-          axes.to_vector(modes.perturbation(column, moment.epsilon, ln_unit).position);
+      const Vector mode = axes.to_vector(modes.perturbation(column, now.epsilon, ln_unit).position);
       for (std::size_t i = 0; i < n; ++i) {
         row[2 + column / n * n * n + i * n + column % n] = mode[i];
       }

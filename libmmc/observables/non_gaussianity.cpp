@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "libmmc/observables/outputs.h"
+#include "libmmc/spectra/functionals.h"
 
 namespace mmc {
 namespace {
@@ -31,16 +31,16 @@ PhasePair map_both(const PhasePair& pair, const Map& map) {
 }
 
 // N_a at a moment, in the fields' coordinates: R carried back at k = 0.
-PhasePair gradient_of_n(CoefficientTable& table, const Moment& moment, Budget& budget) {
-  const Moment& end = table.end();
-  Solutions solution = Solutions::for_outputs(std::array{curvature_output(end)}, end.epsilon);
+PhasePair gradient_of_n(CoefficientTable& table, const BackgroundState& now, Budget& budget) {
+  const BackgroundState& end = table.end();
+  AdjointSolutions solution =
+      AdjointSolutions::for_functionals(std::array{curvature_functional(end)}, end.epsilon);
   Propagator(table, mode_options(Block::kCurvature, table.setup().precision.tolerance / 100),
              budget)
-      .advance(solution, -std::numeric_limits<double>::infinity(), end.efolds, moment.efolds);
-  const double ln_weight =
-      1.5 * (moment.efolds - end.efolds) + std::log(moment.hubble / end.hubble) / 2;
-  const LocalFrame frame = table.frame(moment, budget);
-  return map_both(solution.output(0, moment.epsilon, ln_weight),
+      .advance(solution, -std::numeric_limits<double>::infinity(), end.efolds, now.efolds);
+  const double ln_weight = 1.5 * (now.efolds - end.efolds) + std::log(now.hubble / end.hubble) / 2;
+  const LocalFrame frame = table.frame(now, budget);
+  return map_both(solution.output(0, now.epsilon, ln_weight),
                   [&](const Vector& part) { return frame.to_covector(part); });
 }
 
@@ -50,11 +50,11 @@ class SeparateUniverses {
       : spectra_(spectra),
         budget_(budget),
         table_(spectra.source().table()),
-        wavenumber_(spectra.ruler().at(std::log(spectra.setup().pivot.k))),
-        sampler_(spectra.setup(), table_.trajectory()),
+        wavenumber_(spectra.k_normalization().at(std::log(spectra.setup().pivot.k))),
+        dense_output_(spectra.setup(), table_.trajectory()),
         solver_(table_, spectra.source().excitations(),
                 mode_options(Block::kCurvature, spectra.setup().precision.tolerance), budget),
-        start_(starting_moment()),
+        start_(starting_background()),
         frame_(table_.frame(start_, budget)) {}
 
   LocalNonGaussianity solve() {
@@ -80,9 +80,9 @@ class SeparateUniverses {
   }
 
  private:
-  Moment starting_moment() {
+  BackgroundState starting_background() {
     const std::optional<double> time =
-        sampler_.crossing(wavenumber_.ln_k - std::log(kStartingDepth));
+        dense_output_.crossing(wavenumber_.ln_k - std::log(kStartingDepth));
     if (!time || *time <= solver_.earliest(wavenumber_)) {
       throw Error(Reason::kUndefined, "f_NL needs the pivot to get well outside the horizon");
     }
@@ -91,21 +91,22 @@ class SeparateUniverses {
       throw Error(Reason::kUndefined,
                   "f_NL is undefined: the density is all but constant at the end");
     }
-    return sampler_.moment(*time);
+    return dense_output_.background_at(*time);
   }
 
   // The power in an output at the start, but for a factor that all share. Leaves its amplitudes.
   double ln_power_in(const PhasePair& output) {
     const PhasePair local =
         map_both(output, [&](const Vector& v) { return frame_.from_covector(v); });
-    amplitudes_ = &solver_.solve(Solutions::for_outputs(std::array{local}, start_.epsilon),
-                                 start_.efolds, wavenumber_);
+    amplitudes_ =
+        &solver_.solve(AdjointSolutions::for_functionals(std::array{local}, start_.epsilon),
+                       start_.efolds, wavenumber_);
     return 2 * amplitudes_->ln_scale[0] + std::log(amplitudes_->product(0, 0));
   }
 
   // d, for the latest amplitudes, in the fields' coordinates.
   PhasePair correlated_direction(const PhasePair& gradient) {
-    Solutions partner(start_.phi.size(), 1);
+    AdjointSolutions partner(start_.phi.size(), 1);
     solver_.write_partner(0, false, partner.state(0));
     solver_.propagator().advance(partner, wavenumber_.ln_k, amplitudes_->time, start_.efolds);
     const PhasePair direction =
@@ -139,15 +140,16 @@ class SeparateUniverses {
     }
     Course course{start_.efolds, moved.position, table_.end().hubble};
     course.state.resize(2 * n);
-    const Moment rest = sampler_.dynamics().moment(start_.efolds, course.state);
+    const BackgroundState rest =
+        dense_output_.dynamics().background_at(start_.efolds, course.state);
     const double hubble =
         std::sqrt(rest.potential / (3 - rest.inner(moved.momentum, moved.momentum) / 2));
     add_scaled(std::span(course.state).last(n), hubble, moved.momentum);
 
     const Trajectory trajectory = integrate(setup, course, spectra_.background().accuracy, budget_);
     CoefficientTable table(setup, trajectory, trajectory.end);
-    const PhasePair there =
-        gradient_of_n(table, sampler_.dynamics().moment(course.start, course.state), budget_);
+    const PhasePair there = gradient_of_n(
+        table, dense_output_.dynamics().background_at(course.start, course.state), budget_);
     return map_both(there, [&](const Vector& covector) {
       Vector here = covector;
       for (std::size_t entry = 0; entry < turn.size(); ++entry) {
@@ -161,9 +163,9 @@ class SeparateUniverses {
   Budget& budget_;
   CoefficientTable& table_;
   Wavenumber wavenumber_;
-  Sampler sampler_;
+  DenseOutput dense_output_;
   ModeSolver solver_;
-  Moment start_;
+  BackgroundState start_;
   LocalFrame frame_;
   const Amplitudes* amplitudes_ = nullptr;
 };

@@ -7,7 +7,7 @@
 // any number of fields.
 #pragma once
 
-#include "libmmc/observables/spectra.h"
+#include "libmmc/spectra/spectra.h"
 
 namespace mmc {
 

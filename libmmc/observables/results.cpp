@@ -34,8 +34,8 @@ constexpr Result number(const char* name, const char* label, const char* descrip
 }
 
 // The factors by which `normalize` has multiplied H and V.
-double hubble_scale(const Solution& s) { return std::exp(s.placement().ln_hubble_scale); }
-double potential_scale(const Solution& s) { return std::exp(2 * s.placement().ln_hubble_scale); }
+double hubble_scale(const Solution& s) { return std::exp(s.matching().ln_hubble_scale); }
+double potential_scale(const Solution& s) { return std::exp(2 * s.matching().ln_hubble_scale); }
 
 constexpr std::array kSpectra{
     spectrum("P_R", R"(\mathcal{P}_\mathcal{R})", "curvature spectrum", kCurvature),
@@ -55,7 +55,7 @@ constexpr std::array kSpectra{
              "signed curvature-CDM cross spectrum", kCdmCross),
 };
 
-constexpr std::array kObservables{
+constexpr std::array kAtPivot{
     spectrum("A_s", R"(A_\mathrm{s})", "scalar amplitude", kCurvature),
     number("n_s", R"(n_\mathrm{s})", "scalar index",
            [](Solution& s) { return 1 + s.tilt(kCurvature); }),
@@ -83,14 +83,13 @@ constexpr std::array kObservables{
     spectrum("beta_iso", R"(\beta_\mathrm{iso})", "CDM isocurvature fraction", kCdmFraction),
     spectrum("cos_delta_cdm", R"(\cos\Delta_\mathrm{cdm})", "signed curvature-CDM correlation",
              kCdmCosDelta),
-    number("f_NL", R"(f_\mathrm{NL})", "local bispectrum amplitude",
-           [](Solution& s) { return s.non_gaussianity().f_nl; }),
-    number("tau_NL", R"(\tau_\mathrm{NL})", "local trispectrum amplitude",
-           [](Solution& s) { return s.non_gaussianity().tau_nl; }),
+};
+
+constexpr std::array kOfBackground{
     number("N_total", R"(N_\mathrm{total})", "e-folds from the start to the end",
            [](Solution& s) { return s.spectra(Block::kCurvature).background().trajectory.end; }),
     number("N_pivot", "N_*", "e-folds from the pivot's exit to the end",
-           [](Solution& s) { return s.placement().pivot_efolds; }),
+           [](Solution& s) { return s.matching().pivot_efolds; }),
     number("H_pivot", "H_*", "Hubble rate when the pivot leaves",
            [](Solution& s) { return s.pivot().hubble * hubble_scale(s); }),
     number("epsilon_pivot", R"(\epsilon_*)", "epsilon when the pivot leaves",
@@ -105,10 +104,10 @@ constexpr std::array kObservables{
            [](Solution& s) { return s.bundle_width(); }),
     number(
         "T_reh_GeV", R"(T_\mathrm{reh}/\mathrm{GeV})", "reheating temperature in GeV",
-        [](Solution& s) { return s.placement().reheating_temperature_gev; }, Needs::kReheating),
+        [](Solution& s) { return s.matching().reheating_temperature_gev; }, Needs::kReheating),
     number(
         "N_reh", R"(N_\mathrm{reh})", "e-folds of reheating",
-        [](Solution& s) { return s.placement().reheating_efolds; }, Needs::kReheating),
+        [](Solution& s) { return s.matching().reheating_efolds; }, Needs::kReheating),
     number(
         "V_scale", R"(V/V_\mathrm{input})", "factor by which normalize rescales V",
         [](Solution& s) { return potential_scale(s); }, Needs::kNormalize),
@@ -135,10 +134,27 @@ constexpr std::array kObservables{
         [](Solution& s) { return s.delta_n().tau_nl; }, Needs::kSeparable),
 };
 
+std::vector<Result> joined(std::initializer_list<std::span<const Result>> lists) {
+  std::vector<Result> all;
+  for (const std::span<const Result> list : lists) {
+    all.insert(all.end(), list.begin(), list.end());
+  }
+  return all;
+}
+
 }  // namespace
 
-std::span<const Result> all_spectra() { return kSpectra; }
+std::span<const Result> all_spectra() {
+  static const std::vector<Result> all =
+      joined({kSpectra, reheating_spectra(), small_scale_spectra()});
+  return all;
+}
 
-std::span<const Result> all_observables() { return kObservables; }
+std::span<const Result> all_observables() {
+  static const std::vector<Result> all =
+      joined({kAtPivot, bispectrum_observables(), kOfBackground, reheating_observables(),
+              small_scale_observables()});
+  return all;
+}
 
 }  // namespace mmc

@@ -1,4 +1,4 @@
-// The lists of results. A new one is a new row in results.cpp.
+// The lists of results. A new one is a new row in results.cpp, or in its own stage's list.
 #pragma once
 
 #include <span>
@@ -9,5 +9,11 @@ namespace mmc {
 
 std::span<const Result> all_spectra();
 std::span<const Result> all_observables();
+
+std::span<const Result> bispectrum_observables();
+std::span<const Result> reheating_spectra();
+std::span<const Result> reheating_observables();
+std::span<const Result> small_scale_spectra();
+std::span<const Result> small_scale_observables();
 
 }  // namespace mmc

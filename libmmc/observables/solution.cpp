@@ -41,7 +41,7 @@ Spectra& Solution::spectra(Block block) {
     Budget budget = new_budget();
     return std::make_unique<Spectra>(setup_,
                                      solve_background(setup_, Purpose::kIsocurvature, budget),
-                                     placement(), execution_.threads, budget);
+                                     matching(), execution_.threads, budget);
   });
 }
 
@@ -145,28 +145,26 @@ const Slopes& Solution::slopes(Spectrum spectrum) {
   });
 }
 
-Moment Solution::moment_before_end(double efolds) {
+BackgroundState Solution::background_before_end(double efolds) {
   const Trajectory& trajectory = adiabatic_->background().trajectory;
-  return Sampler(setup_, trajectory).moment(trajectory.end - efolds);
+  return DenseOutput(setup_, trajectory).background_at(trajectory.end - efolds);
 }
 
-const Moment& Solution::pivot() {
-  return pivot_.get([&] { return moment_before_end(placement().pivot_efolds); });
+const BackgroundState& Solution::pivot() {
+  return pivot_.get([&] { return background_before_end(matching().pivot_efolds); });
 }
 
-const Moment& Solution::end() {
-  return end_.get([&] { return moment_before_end(0); });
+const BackgroundState& Solution::end() {
+  return end_.get([&] { return background_before_end(0); });
 }
 
 const DeltaN& Solution::delta_n() {
   return delta_n_.get([&] { return slow_roll_delta_n(setup_, pivot(), end()); });
 }
 
-const LocalNonGaussianity& Solution::non_gaussianity() {
-  return non_gaussianity_.get([&] {
-    Budget budget = new_budget();
-    return local_non_gaussianity(*adiabatic_, budget);
-  });
+Lazy<std::shared_ptr<void>>& Solution::place_of(std::type_index stage) {
+  const std::lock_guard lock(stages_mutex_);
+  return stages_[stage];
 }
 
 double Solution::bundle_width() {

@@ -3,33 +3,20 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
 #include <span>
+#include <typeindex>
 #include <vector>
 
 #include "libmmc/observables/delta_n.h"
-#include "libmmc/observables/non_gaussianity.h"
-#include "libmmc/observables/slopes.h"
-#include "libmmc/observables/spectrum_table.h"
+#include "libmmc/spectra/indices.h"
+#include "libmmc/spectra/spectrum_table.h"
+#include "libmmc/support/lazy.h"
 
 namespace mmc {
-
-// A value that is computed once. An exception leaves it uncomputed.
-template <typename Value>
-class Lazy {
- public:
-  template <typename Compute>
-  Value& get(const Compute& compute) {
-    const std::lock_guard lock(mutex_);
-    return value_ ? *value_ : value_.emplace(compute());
-  }
-
- private:
-  std::mutex mutex_;
-  std::optional<Value> value_;
-};
 
 class Solution {
  public:
@@ -44,17 +31,26 @@ class Solution {
   double tilt(Spectrum spectrum);  // d ln P / d ln k at the pivot
   const Slopes& slopes(Spectrum spectrum);
   const DeltaN& delta_n();
-  const LocalNonGaussianity& non_gaussianity();
   double bundle_width();
 
   // These are for V as written, before `normalize`.
-  const Moment& pivot();
-  const Moment& end();
+  const BackgroundState& pivot();
+  const BackgroundState& end();
 
   [[nodiscard]] const Setup& setup() const { return setup_; }
-  [[nodiscard]] const Placement& placement() const { return adiabatic_->placement(); }
+  [[nodiscard]] const PivotMatching& matching() const { return adiabatic_->matching(); }
   [[nodiscard]] Budget new_budget() const { return Budget(execution_.interrupt); }
+  [[nodiscard]] int threads() const { return execution_.threads; }
   Spectra& spectra(Block block);
+  SpectrumTable& table_of(Block block);
+
+  // A later stage of the calculation, made as Stage(*this) when it is first asked for, and kept.
+  // Threads share it.
+  template <typename Stage>
+  Stage& stage() {
+    return *static_cast<Stage*>(
+        place_of(typeid(Stage)).get([this] { return std::make_shared<Stage>(*this); }).get());
+  }
 
  private:
   struct BlockResults {
@@ -72,20 +68,21 @@ class Solution {
     return setup_.fields() == 1 && !is_adiabatic(block);
   }
   BlockResults& results(Block block) { return results_.at(static_cast<std::size_t>(block)); }
-  SpectrumTable& table_of(Block block);
+  Lazy<std::shared_ptr<void>>& place_of(std::type_index stage);
   void require_logarithm(Spectrum spectrum);
-  Moment moment_before_end(double efolds);
+  BackgroundState background_before_end(double efolds);
 
   Setup setup_;
   Execution execution_;
   std::unique_ptr<Spectra> adiabatic_;
   Lazy<std::unique_ptr<Spectra>> isocurvature_;
   std::array<BlockResults, kBlocks> results_;
-  Lazy<Moment> pivot_;
-  Lazy<Moment> end_;
+  Lazy<BackgroundState> pivot_;
+  Lazy<BackgroundState> end_;
   Lazy<DeltaN> delta_n_;
-  Lazy<LocalNonGaussianity> non_gaussianity_;
   Lazy<double> bundle_width_;
+  std::mutex stages_mutex_;
+  std::map<std::type_index, Lazy<std::shared_ptr<void>>> stages_;
 };
 
 // The logarithms of wavenumbers, which must be positive and finite.

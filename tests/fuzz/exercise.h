@@ -6,18 +6,18 @@
 #include <string_view>
 #include <vector>
 
-#include "libmmc/model/model.h"
+#include "libmmc/compile/model.h"
 #include "libmmc/support/error.h"
 
 namespace mmc::testing {
 
-inline void exercise_watch(FeatureWatch& watch, std::vector<double> phi) {
+inline void exercise_watch(FeatureStepLimiter& watch, std::vector<double> phi) {
   std::vector<double> from;
   std::vector<double> to;
-  watch.mark(phi, from);
+  watch.record_arguments(phi, from);
   phi[0] -= 1;
-  watch.mark(phi, to);
-  if (!(watch.stride(from, to) >= 0)) throw std::logic_error("a stride is NaN or negative");
+  watch.record_arguments(phi, to);
+  if (!(watch.step_ratio(from, to) >= 0)) throw std::logic_error("a stride is NaN or negative");
 }
 
 inline void exercise_potential(const Potential& potential, const std::vector<double>& phi) {

@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <string>
 
-#include "libmmc/model/decode.h"
+#include "libmmc/input/decode.h"
 #include "tests/fuzz/exercise.h"
 
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 // NOLINTNEXTLINE(bugprone-suspicious-include): the library exports no C++.
-#include "libmmc/spectral/block_system.cpp"
+#include "libmmc/numerics/block_system.cpp"
 
 namespace {
 

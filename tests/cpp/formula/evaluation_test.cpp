@@ -1,7 +1,7 @@
 // Values and derivatives of formulas of one field.
 #include <numbers>
 
-#include "tests/cpp/model/probe.h"
+#include "tests/cpp/compile/probe.h"
 
 namespace mmc::testing {
 namespace {

@@ -2,7 +2,7 @@
 #include <optional>
 #include <random>
 
-#include "tests/cpp/model/probe.h"
+#include "tests/cpp/compile/probe.h"
 
 namespace mmc::testing {
 namespace {
@@ -70,14 +70,14 @@ TEST(Structure, ADoubleSumTakesMatricesAndLists) {
 class RandomFormula {
  public:
   using Evaluate = std::function<double(std::size_t field)>;
-  struct Piece {
+  struct Restriction {
     std::string text;
     Evaluate value;
   };
 
   RandomFormula(unsigned seed, std::vector<double> phi) : random_(seed), phi_(std::move(phi)) {}
 
-  Piece piece(int depth, bool in_sum) {
+  Restriction piece(int depth, bool in_sum) {
     if (depth == 0) return leaf(in_sum);
     const auto kind = random_() % 12;
     const auto [s, f] = piece(depth - 1, in_sum || kind == 0);
@@ -95,7 +95,7 @@ class RandomFormula {
   }
 
  private:
-  Piece leaf(bool in_sum) {
+  Restriction leaf(bool in_sum) {
     const auto kind = random_() % 6;
     const std::size_t named = random_() % 2 % phi_.size();
     if (kind == 0) return {"1", [](std::size_t) { return 1.0; }};
@@ -104,7 +104,7 @@ class RandomFormula {
     return {"phi_" + std::to_string(named + 1), [this, named](std::size_t) { return phi_[named]; }};
   }
 
-  Piece unary(const std::string& s, const Evaluate& f) {
+  Restriction unary(const std::string& s, const Evaluate& f) {
     const std::vector<std::pair<std::string, double (*)(double)>> forms{
         {"(-#)", [](double x) { return -x; }},
         {"(#^2)", [](double x) { return x * x; }},

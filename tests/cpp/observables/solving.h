@@ -6,7 +6,7 @@
 
 #include "libmmc/observables/catalogue.h"
 #include "libmmc/observables/solution.h"
-#include "tests/cpp/model/probe.h"
+#include "tests/cpp/compile/probe.h"
 
 namespace mmc::testing {
 
@@ -21,7 +21,8 @@ inline double observable(Solution& solution, const std::string& name) {
 inline std::vector<double> spectrum(Solution& solution, const std::string& name,
                                     const std::vector<double>& k) {
   std::vector<double> values;
-  for (const Sample& sample : solution.spectrum(find_spectrum(solution.setup(), name), k)) {
+  for (const Sample& sample :
+       solution.spectrum(*find_spectrum(solution.setup(), name).spectrum, k)) {
     values.push_back(sample.value);
   }
   return values;

@@ -23,7 +23,7 @@ std::vector<double> answer(Solution& solution, std::size_t question) {
 
 TEST(Threads, ShareASolution) {
   constexpr std::size_t kQuestions = 4;
-  // The second model's modes are delicate, and so climb to finer rungs.
+  // The second model's modes are ill-conditioned, and so climb to finer refinement levels.
   for (const std::string name : {"interacting", "ultra_slow_roll"}) {
     const mmc::Setup setup = setup_of("tests/reference/" + name);
     Solution shared(setup, {2, {}});

@@ -1,0 +1,217 @@
+#include "libmmc/compile/model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "libmmc/compile/compiled_model.h"
+#include "libmmc/input/decode.h"
+#include "libmmc/support/error.h"
+#include "libmmc/support/text.h"
+
+namespace mmc {
+namespace {
+
+bool is_missing(double value) { return std::isnan(value); }
+
+[[noreturn]] void refuse_name(const CompiledModel& compiled, std::string_view name) {
+  std::string advice = suggestion(name, compiled.names.names());
+  if (name == "N_pivot") advice = ": `reheating` determines it";
+  if (name == "A_s") advice = ": that needs `normalize`";
+  if (name == "w_reh" || name == "T_reh_GeV") advice = ": that needs `reheating` with w and T_GeV";
+  throw Error(Reason::kBadInput, "this model has no settable number " + in_quotes(name) + advice);
+}
+
+[[noreturn]] void refuse_missing(const std::string& name) {
+  throw Error(
+      Reason::kBadInput,
+      in_quotes(name) + " has no value: give it in the model, set it, or draw it from `priors`");
+}
+
+void check_range(std::string_view name, double value, const Range& range) {
+  if (range.contains(value)) return;
+  throw Error(Reason::kBadInput, in_quotes(name) + " must be " +
+                                     (std::isfinite(value) ? range.wording : "finite") + ", not " +
+                                     to_exact_text(value));
+}
+
+// dphi/dN = -G^IJ V_J / V.
+std::vector<double> slow_roll_velocity(const Setup& setup, std::span<const double> phi) {
+  const std::size_t n = phi.size();
+  std::vector<double> gradient(n);
+  const double potential = setup.potential->evaluator()->gradient(phi, gradient);
+  Geometry geometry;
+  if (setup.metric && !setup.metric->evaluator()->geometry(phi, geometry)) {
+    throw Error(Reason::kBadMetric, "the metric is not positive definite at the starting point");
+  }
+  std::vector<double> velocity = gradient;
+  for (std::size_t i = 0; i < n; ++i) {
+    if (setup.metric) {
+      velocity[i] =
+          std::inner_product(gradient.begin(), gradient.end(), &geometry.inverse[i * n], 0.0);
+    }
+    velocity[i] /= -potential;
+    if (potential <= 0 || !std::isfinite(velocity[i])) {
+      throw Error(Reason::kBadPotential,
+                  "slow roll needs a positive V with a finite slope, but V = " +
+                      to_text(potential) + " at the starting point");
+    }
+  }
+  return velocity;
+}
+
+template <class Bound>
+Bound bind_if_any(const Binder<Bound>& binder, const Numbers& numbers) {
+  return binder ? binder(numbers) : Bound();
+}
+
+}  // namespace
+
+Model::Model(std::shared_ptr<const CompiledModel> compiled)
+    : compiled_(std::move(compiled)),
+      numbers_(compiled_->numbers),
+      velocity_kind_(compiled_->velocity_kind) {
+  // Binding a metric checks its symmetry.
+  bind_if_any(compiled_->metric, std::make_shared<const std::vector<double>>(numbers_));
+}
+
+Model Model::from_yaml(std::string_view text) { return Model(compile_model(text, {}, {})); }
+
+Model Model::from_file(const std::string& path) {
+  const std::string bytes = read_file(path, "the model file");
+  try {
+    return Model(compile_model(bytes, std::filesystem::path(path).parent_path(), {}));
+  } catch (const Error& error) {
+    throw Error(error.reason(), path + ": " + error.what());
+  }
+}
+
+Model Model::from_callback(std::string_view text, const PotentialCallback& potential) {
+  if (!potential) throw Error(Reason::kBadInput, "the potential callback is null");
+  return Model(compile_model(text, {}, potential));
+}
+
+void Model::set(std::string_view name, double value) {
+  const Slot* slot = compiled_->names.find(name);
+  if (slot == nullptr) refuse_name(*compiled_, name);
+  check_range(name, value, slot->range);
+  std::fill_n(&numbers_[slot->first], slot->count, value);
+  std::fill_n(&numbers_[slot->first_copy], slot->copies, value);
+}
+
+double Model::get(std::string_view name) const {
+  if (name == "k_pivot") return numbers_[kPivotK];
+  if (name == "tolerance") return numbers_[kTolerance];
+  const Slot* slot = compiled_->names.find(name);
+  if (slot == nullptr) refuse_name(*compiled_, name);
+  const std::span values(&numbers_[slot->first], slot->count);
+  if (std::ranges::any_of(values, is_missing)) {
+    throw Error(Reason::kUndefined,
+                in_quotes(name) + " has no value: it is left to the solver or to `priors`");
+  }
+  if (std::ranges::min(values) != std::ranges::max(values)) {
+    throw Error(Reason::kUndefined, in_quotes(name) +
+                                        " is a list of different numbers; ask for one, as in " +
+                                        element_name(name, 0));
+  }
+  return values.front();
+}
+
+void Model::set_tolerance(double tolerance) {
+  check_range("tolerance", tolerance, kTolerances);
+  numbers_[kTolerance] = tolerance;
+}
+
+void Model::set_initial(InitialConditions initial) {
+  const std::size_t n = field_names().size();
+  const bool slow_roll = initial.kind == VelocityKind::kSlowRoll;
+  if (initial.phi.size() != n || (!slow_roll && initial.velocity.size() != n)) {
+    throw Error(Reason::kInternal, "initial conditions need one value for each field");
+  }
+  if (slow_roll) initial.velocity.assign(n, kNoValue);
+  std::ranges::copy(initial.phi, &numbers_[kInitialFields]);
+  std::ranges::copy(initial.velocity, &numbers_[kInitialFields + n]);
+  velocity_kind_ = slow_roll ? VelocityKind::kPerEfold : initial.kind;
+}
+
+const std::vector<std::string>& Model::field_names() const {
+  return compiled_->options.field_names;
+}
+
+const std::vector<std::string>& Model::settable_names() const { return compiled_->names.names(); }
+
+std::size_t Model::list_size(std::string_view name) const {
+  const Slot* slot = compiled_->names.find(name);
+  return slot != nullptr && slot->is_list ? slot->count : 0;
+}
+
+const Output& Model::output() const { return compiled_->output; }
+const std::string& Model::text() const { return compiled_->text; }
+const Tree* Model::priors() const { return compiled_->priors ? &*compiled_->priors : nullptr; }
+
+Setup Model::partial_setup() const {
+  const CompiledModel& compiled = *compiled_;
+  const auto numbers = std::make_shared<const std::vector<double>>(numbers_);
+  Setup setup = compiled.options;
+  setup.potential = compiled.potential(numbers);
+  setup.metric = bind_if_any(compiled.metric, numbers);
+  setup.cdm = bind_if_any(compiled.cdm, numbers);
+  setup.end.condition = bind_if_any(compiled.end_condition, numbers);
+  if (setup.initial_state) {
+    setup.initial_state->alpha = bind_if_any(compiled.alpha, numbers);
+    setup.initial_state->beta = bind_if_any(compiled.beta, numbers);
+    setup.initial_state->phase = bind_if_any(compiled.phase, numbers);
+  }
+  setup.pivot.k = numbers_[kPivotK];
+  setup.pivot.efolds = numbers_[kPivotEfolds];
+  setup.precision.tolerance = numbers_[kTolerance];
+  if (setup.target_amplitude) setup.target_amplitude = numbers_[kTargetAmplitude];
+  if (setup.reheating && setup.reheating->kind == Reheating::Kind::kEquationOfState) {
+    setup.reheating->w = numbers_[kReheatingW];
+    setup.reheating->temperature_gev = numbers_[kReheatingTemperature];
+  }
+  return setup;
+}
+
+Setup Model::setup() const {
+  for (const auto& [name, index] : compiled_->left_to_priors) {
+    if (is_missing(numbers_[index])) refuse_missing(name);
+  }
+  Setup setup = partial_setup();
+  setup.initial = initial_conditions(setup);
+  return setup;
+}
+
+InitialConditions Model::initial_conditions(const Setup& setup) const {
+  const std::size_t n = setup.fields();
+  const std::span phi(&numbers_[kInitialFields], n);
+  const std::span velocity(&numbers_[kInitialFields + n], n);
+  const bool slow_roll = std::ranges::all_of(velocity, is_missing);
+  InitialConditions initial;
+  initial.phi.assign(phi.begin(), phi.end());
+  if (const auto missing = std::ranges::find_if(phi, is_missing); missing != phi.end()) {
+    if (!compiled_->initial_guess || !slow_roll || compiled_->end_uses_start) {
+      refuse_missing(element_name("phi0", static_cast<std::size_t>(missing - phi.begin())));
+    }
+    const auto numbers = std::make_shared<const std::vector<double>>(numbers_);
+    initial.phi = {compiled_->initial_guess(numbers)()(phi)};
+    initial.climb = true;
+    if (!std::isfinite(initial.phi[0])) {
+      throw Error(Reason::kBadPotential,
+                  "with these parameters the potential has no slope to start on");
+    }
+  }
+  if (slow_roll) return initial;
+  initial.kind = velocity_kind_;
+  initial.velocity.assign(velocity.begin(), velocity.end());
+  if (std::ranges::any_of(velocity, is_missing)) {
+    const std::vector<double> rolling = slow_roll_velocity(setup, phi);
+    for (std::size_t i = 0; i < n; ++i) {
+      if (is_missing(velocity[i])) initial.velocity[i] = rolling[i];
+    }
+  }
+  return initial;
+}
+
+}  // namespace mmc

@@ -1,0 +1,79 @@
+#include "libmmc/numerics/block_system.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "libmmc/numerics/wide.h"
+
+namespace mmc {
+namespace {
+
+double& entry(Batch* column, std::size_t row) { return column[row / kNodes][row % kNodes]; }
+
+// Clears one row's entry from the others, as `multipliers` did for its own column.
+void eliminate(const Batch* __restrict multipliers, std::size_t row, std::size_t batches,
+               Batch* __restrict column) {
+  const double factor = entry(column, row);
+  for (std::size_t batch = 0; batch < batches; ++batch) {
+    for (std::size_t j = 0; j < kNodes; ++j) {
+      column[batch][j] -= factor * multipliers[batch][j];
+    }
+  }
+}
+
+}  // namespace
+
+// Gauss-Jordan elimination with partial pivoting. It moves no rows and works on whole columns,
+// which at these sizes beats Eigen's LU; validation/benchmark measures by how much.
+void BlockSystem::factorize(const Response& response) {
+  const std::size_t size = batches_ * kNodes;
+  columns_.resize(size * batches_);
+  for (std::size_t column = 0; column < size; ++column) {
+    for (std::size_t row = 0; row < batches_; ++row) {
+      columns_[column * batches_ + row] = response(row, column / kNodes, column % kNodes);
+    }
+  }
+  pivots_.resize(size);
+  for (std::size_t row = 0; row < size; ++row) {
+    pivots_[row].row = row;
+  }
+  run_widest([&] {
+    for (std::size_t step = 0; step < size; ++step) {
+      choose_pivot(step);
+      for (std::size_t later = step + 1; later < size; ++later) {
+        eliminate(&columns_[step * batches_], pivots_[step].row, batches_,
+                  &columns_[later * batches_]);
+      }
+    }
+  });
+}
+
+// Also turns the step's column into its multipliers.
+void BlockSystem::choose_pivot(std::size_t step) {
+  Batch* column = &columns_[step * batches_];
+  const std::span<Pivot> unused = std::span(pivots_).subspan(step);
+  std::iter_swap(unused.begin(), std::ranges::max_element(unused, {}, [&](const Pivot& pivot) {
+                   return std::abs(entry(column, pivot.row));
+                 }));
+  const double inverse = unused.front().inverse = 1 / entry(column, unused.front().row);
+  for (Batch& batch : std::span(column, batches_)) {
+    for (double& value : batch) {
+      value *= inverse;
+    }
+  }
+  entry(column, unused.front().row) = 0;
+}
+
+void BlockSystem::solve(std::span<Batch> values) {
+  right_.assign(values.begin(), values.end());
+  run_widest([&] {
+    for (std::size_t step = 0; step < pivots_.size(); ++step) {
+      eliminate(&columns_[step * batches_], pivots_[step].row, batches_, right_.data());
+    }
+  });
+  for (std::size_t step = 0; step < pivots_.size(); ++step) {
+    entry(values.data(), step) = entry(right_.data(), pivots_[step].row) * pivots_[step].inverse;
+  }
+}
+
+}  // namespace mmc

@@ -1,0 +1,43 @@
+// Everything that the modes on one background share, up to one final time. Safe to share among
+// threads.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <mutex>
+
+#include "libmmc/spectra/block_spectra.h"
+#include "libmmc/spectra/refinement_level.h"
+#include "libmmc/support/parallel.h"
+
+namespace mmc {
+
+class ModeSource {
+ public:
+  // The level must outlive it.
+  ModeSource(RefinementLevel& level, double end);
+
+  // Solves one mode of a block, and checks an ill-conditioned one on finer refinement levels. Each
+  // thread needs its own.
+  using Solver = std::function<Samples(const Wavenumber&)>;
+  Solver solver(Block block, double tolerance, Budget& budget);
+
+  [[nodiscard]] CoefficientTable& table() { return table_; }
+  [[nodiscard]] const Excitations& excitations() const { return excitations_; }
+
+ private:
+  class CheckingSolver;
+
+  BlockSpectra& spectra(Block block);
+  ModeSource* finer(Budget& budget);
+
+  RefinementLevel& level_;
+  CoefficientTable table_;
+  Excitations excitations_;
+  std::mutex mutex_;
+  std::array<std::unique_ptr<BlockSpectra>, kBlocks> blocks_;
+  std::unique_ptr<ModeSource> finer_;
+};
+
+}  // namespace mmc

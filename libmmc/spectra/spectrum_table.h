@@ -1,0 +1,55 @@
+// One block's spectra on an adaptive grid: panels in ln k, halved until a polynomial fits.
+//
+// The panels are fixed in advance and solved only when needed, so a value does not depend on what
+// else was asked. Their nodes are unevenly spaced: an oscillation too fast for a panel shows up as
+// noise in its highest terms, and cannot alias to something smooth. Safe to share among threads.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "libmmc/spectra/panel_fit.h"
+#include "libmmc/spectra/spectra.h"
+
+namespace mmc {
+
+class SpectrumTable {
+ public:
+  SpectrumTable(Spectra& spectra, Block block);
+
+  void interpolate(std::size_t slot, std::span<const double> ln_k, std::span<double> out,
+                   Budget& budget);
+
+  // d ln P / d ln k, if the spectrum is so smooth that its widest panel gives that to the
+  // tolerance.
+  std::optional<double> smooth_slope(std::size_t slot, double ln_k, Budget& budget);
+
+  // The spacing in ln k at which a cubic spline of a positive spectrum has this relative error.
+  double spline_spacing(std::size_t slot, double low, double high, double tolerance,
+                        Budget& budget);
+
+ private:
+  struct Panel {
+    double low = 0;
+    double high = 0;
+    bool tried = false;
+    bool worth_halving = false;  // not if any of its modes failed, or gave only a bound
+    std::vector<PanelFit> fits;
+    std::array<std::unique_ptr<Panel>, 2> halves;
+
+    [[nodiscard]] bool needs_halving(std::size_t slot) const;
+    Panel& half(bool upper);
+  };
+
+  Panel* root(double ln_k);
+  void solve(const std::vector<Panel*>& panels, Budget& budget);
+
+  Spectra& spectra_;
+  Block block_;
+  std::pair<double, double> range_;
+  std::mutex mutex_;
+  std::map<double, Panel> roots_;
+};
+
+}  // namespace mmc
