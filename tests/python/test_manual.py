@@ -14,11 +14,14 @@ import yaml
 
 import mmc
 from mmc.cli import main
+from validation import manual
+from validation.manual import DOCS
+from validation.paths import ROOT
 
-ROOT = Path(__file__).resolve().parents[2]
-DOCS = ROOT / "docs"
-FENCE = re.compile(r"^( *)```(\w+)([^\n]*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
-INCLUDE = re.compile(r'^--8<-- "([^":]+)(:[^"]*)?"$', re.MULTILINE)
+FENCE = re.compile(
+    r"^(?: *<!-- include: ([^\s:]+)\S* -->\n)?( *)```(\w+)([^\n]*)\n(.*?)^\2```$",
+    re.MULTILINE | re.DOTALL,
+)
 # Other pages' commands need compilers, MPI or the reader's own files, and have their own tests.
 PAGES_WITH_COMMANDS = {"README.md", "index.md", "command-line.md", "plots.md"}
 
@@ -27,23 +30,29 @@ class Block(NamedTuple):
     language: str
     title: str | None
     code: str
+    source: Path | None  # the file that it shows
 
 
 def blocks(page):
-    for _, language, options, code in FENCE.findall(page.read_text(encoding="utf-8")):
+    text = manual.converted(page.read_text(encoding="utf-8"))
+    for path, _, language, options, code in FENCE.findall(text):
         title = re.search(r'title="([^"]+)"', options)
-        yield Block(language, title and title[1], textwrap.dedent(code))
+        yield Block(
+            language, title and title[1], textwrap.dedent(code), DOCS / path if path else None
+        )
 
 
 def pages_with(*languages):
-    pages = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
-    return [page for page in pages if any(block.language in languages for block in blocks(page))]
+    return [
+        page
+        for page in manual.pages()
+        if any(block.language in languages for block in blocks(page))
+    ]
 
 
 def save_yaml(block, folder):
     """Checks a YAML block, and saves it for the blocks after it."""
-    included = INCLUDE.fullmatch(block.code.strip())
-    source = DOCS / included[1] if included else None
+    source = block.source
     text = source.read_text(encoding="utf-8") if source else block.code
     content = yaml.safe_load(text)
     assert isinstance(content, dict | list)
@@ -65,11 +74,29 @@ def test_page(page, tmp_path, monkeypatch):
         if block.language == "yaml":
             save_yaml(block, tmp_path)
         # An included program has a test of its own.
-        elif block.language == "python" and not INCLUDE.search(block.code):
+        elif block.language == "python" and not block.source:
             exec(compile(block.code, f"a block of {page.name}", "exec"), namespace)
         elif block.language == "sh" and page.name in PAGES_WITH_COMMANDS:
             for line in re.findall(r"^mmc (.*)", block.code, re.MULTILINE):
                 assert main(shlex.split(line, comments=True)) == 0, line
+
+
+@pytest.mark.parametrize("page", manual.pages(), ids=lambda page: page.name)
+def test_page_shows_its_files_as_they_are(page):
+    text = page.read_text(encoding="utf-8")
+    assert text == manual.refilled(text), f"run: python -m validation.manual {page}"
+
+
+def test_stale_includes_are_refilled(tmp_path, monkeypatch):
+    monkeypatch.setattr(manual, "DOCS", tmp_path)
+    (tmp_path / "a.c").write_text("one\ntwo\nthree\n")
+    (tmp_path / "b.md").write_text("| table |\n")
+    page = "<!-- include: a.c:2-3 -->\n```c\n{}```\nprose\n<!-- include: b.md -->\n{}<!-- end -->\n"
+    assert manual.refilled(page.format("old\n", "")) == page.format(
+        "two\nthree\n", "\n| table |\n\n"
+    )
+    with pytest.raises(ValueError, match="put a line <!-- end -->"):
+        manual.refilled("<!-- include: b.md -->\n" + page.format("", ""))
 
 
 def test_python_page_names_the_whole_interface():
@@ -91,8 +118,8 @@ def test_demo(tmp_path):
     assert figure.read_bytes().startswith(b"\x89PNG")
 
 
-def test_conventions_define_every_result():
-    text = (DOCS / "conventions.md").read_text(encoding="utf-8")
+def test_manual_defines_every_result():
+    text = "".join(page.read_text(encoding="utf-8") for page in manual.pages())
     paths = ("model-file/annotated.yaml", "physics/delta_n.yaml")
     models = [mmc.Model(DOCS / "examples" / path) for path in paths]
     names = {name for model in models for name in (*model.observables, *model.spectra)}
