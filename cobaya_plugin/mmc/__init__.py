@@ -6,7 +6,7 @@ from mmc import _native
 from mmc.catalogue import Builtin, builtins, describe, label
 from mmc.errors import Error, InputError, Rejected, SolverError, Undefined
 from mmc.model import Model
-from mmc.solution import Solution
+from mmc.solution import Solution, k_of_frequency
 
 __version__: str = _native.version()
 
@@ -21,6 +21,7 @@ __all__ = [
     "Undefined",
     "builtins",
     "describe",
+    "k_of_frequency",
     "label",
     "sample",
 ]

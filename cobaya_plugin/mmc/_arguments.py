@@ -1,12 +1,19 @@
 """Turns Python's values into what the C API takes."""
 
+from __future__ import annotations
+
 import codecs
 import operator
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mmc.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from mmc._types import Array
 
 
 def whole_number(name: str, value: int, lowest: int, highest: int) -> int:
@@ -18,6 +25,16 @@ def whole_number(name: str, value: int, lowest: int, highest: int) -> int:
     if not lowest <= number <= highest:
         raise InputError(f"{name} must be from {lowest} to {highest}, not {number}")
     return number
+
+
+def real_numbers(name: str, values: ArrayLike) -> Array:
+    """An array of floats. Text, None and complex numbers are refused."""
+    import numpy as np
+
+    try:
+        return np.asarray(values).astype(float, casting="same_kind", copy=False)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be real numbers, not {values!r}") from None
 
 
 def _plain(value: Any) -> Any:

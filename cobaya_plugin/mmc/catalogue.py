@@ -13,6 +13,11 @@ class Builtin(NamedTuple):
     parameters: tuple[str, ...]
     description: str
 
+    @property
+    def example(self) -> str:
+        """The text of a model file that runs with this potential."""
+        return _native.builtin_example(builtins().index(self))
+
 
 def builtins() -> list[Builtin]:
     """The built-in potentials."""

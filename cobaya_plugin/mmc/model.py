@@ -162,6 +162,14 @@ class Model:
         """The YAML that the model was read from, with tables inline and without later changes."""
         return self._handle.text().decode(errors="replace")
 
+    @property
+    def fingerprint(self) -> str:
+        """A short text that stands for what the model means, with its present numbers.
+
+        Comments, layout and `output` do not change it, and every release gives the same one.
+        """
+        return self._handle.fingerprint()
+
     def __copy__(self) -> Model:
         return self.copy()
 

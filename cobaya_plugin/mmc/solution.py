@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, overload
 
-from mmc._arguments import whole_number
-from mmc.errors import Undefined
+from mmc import _native
+from mmc._arguments import real_numbers, whole_number
+from mmc.errors import InputError, Undefined
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -13,14 +14,31 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-    from mmc import _native
     from mmc._types import Array, Columns, Potential
+
+    Numbers = Sequence[float] | NDArray[Any]
 
 _MAX_POINTS = 10**7
 
 
 def _points(points: int) -> int:
     return whole_number("points", points, 2, _MAX_POINTS)
+
+
+@overload
+def k_of_frequency(hertz: float) -> float: ...
+@overload
+def k_of_frequency(hertz: Numbers) -> Array: ...
+def k_of_frequency(hertz: ArrayLike) -> Any:
+    """The k (1/Mpc) of waves that have these frequencies (Hz) today."""
+    k = _native.k_of_frequency(1.0) * real_numbers("hertz", hertz)
+    return k if k.ndim else float(k)
+
+
+def _wavenumbers(k: Any, hertz: Any) -> Any:
+    if (k is None) == (hertz is None):
+        raise InputError("give either k (1/Mpc) or hertz (the frequency today)")
+    return k if hertz is None else k_of_frequency(hertz)
 
 
 class Solution:
@@ -48,21 +66,65 @@ class Solution:
         except Undefined:
             return None
 
+    def at(self, name: str, k: float) -> float:
+        """A result of the pivot, such as "r", at another k. `solution["r@0.002"]` is the same."""
+        return self._handle.observable_at(name, k)
+
     @overload
     def spectrum(self, name: str, k: float) -> float: ...
     @overload
-    def spectrum(self, name: str, k: Sequence[float] | NDArray[Any]) -> Array: ...
-    def spectrum(self, name: str, k: ArrayLike) -> Any:
-        """Solves for a spectrum, such as "P_R", at each k. The result has the shape of k."""
-        return self._handle.spectrum(name, k)
+    def spectrum(self, name: str, k: Numbers) -> Array: ...
+    @overload
+    def spectrum(self, name: str, *, hertz: float) -> float: ...
+    @overload
+    def spectrum(self, name: str, *, hertz: Numbers) -> Array: ...
+    def spectrum(self, name: str, k: Any = None, *, hertz: Any = None) -> Any:
+        """Solves for a spectrum, such as "P_R", at each k, or at each frequency today.
+
+        The result has the shape of the argument.
+        """
+        return self._handle.spectrum(name, _wavenumbers(k, hertz))
 
     @overload
     def table(self, name: str, k: float) -> float: ...
     @overload
-    def table(self, name: str, k: Sequence[float] | NDArray[Any]) -> Array: ...
-    def table(self, name: str, k: ArrayLike) -> Any:
+    def table(self, name: str, k: Numbers) -> Array: ...
+    @overload
+    def table(self, name: str, *, hertz: float) -> float: ...
+    @overload
+    def table(self, name: str, *, hertz: Numbers) -> Array: ...
+    def table(self, name: str, k: Any = None, *, hertz: Any = None) -> Any:
         """As `spectrum`, but interpolated from an adaptive grid, within the tolerance."""
-        return self._handle.table(name, k)
+        return self._handle.table(name, _wavenumbers(k, hertz))
+
+    def bispectrum(self, name: str, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> Any:
+        """The bispectrum "B" (Mpc^6), "shape" or "f_NL" of triangles. The sides broadcast."""
+        import numpy as np
+
+        given = [real_numbers("the sides", k) for k in (k1, k2, k3)]
+        try:
+            sides = np.stack(np.broadcast_arrays(*given))
+        except ValueError:
+            shapes = ", ".join(str(k.shape) for k in given)
+            raise InputError(f"k1, k2 and k3 must broadcast, but have shapes {shapes}") from None
+        result = self._handle.bispectrum(name, sides).reshape(sides.shape[1:])
+        return result if result.ndim else float(result)
+
+    def power_law_fit(self, k_min: float, k_max: float, k_pivot: float) -> dict[str, float]:
+        """A_s, n_s, alpha_s, r and n_t about k_pivot, fitted from k_min to k_max.
+
+        scalar_misfit and tensor_misfit are the spectra's largest relative departures from the fit.
+        """
+        return self._handle.power_law_fit(k_min, k_max, k_pivot)
+
+    def notices(self) -> dict[str, str]:
+        """Reasons, by name, why a correct number may mislead. A healthy model has none."""
+        return self._handle.notices()
+
+    def diagnostics(self) -> dict[str, Any]:
+        """The integrator, the steps taken and the estimated errors of the work done so far."""
+        integrator, numbers = self._handle.diagnostics()
+        return {"integrator": integrator, **numbers}
 
     def table_points(self, name: str, k_min: float, k_max: float, tolerance: float) -> int:
         """How many points, uniform in ln k, a cubic spline needs for this relative error."""
@@ -71,7 +133,7 @@ class Solution:
     @overload
     def is_bound(self, name: str, k: float | None = None) -> bool: ...
     @overload
-    def is_bound(self, name: str, k: Sequence[float] | NDArray[Any]) -> NDArray[np.bool_]: ...
+    def is_bound(self, name: str, k: Numbers) -> NDArray[np.bool_]: ...
     def is_bound(self, name: str, k: ArrayLike | None = None) -> Any:
         """Whether an observable, or a spectrum at each k, is only an upper bound on its size."""
         if k is None:
@@ -97,6 +159,10 @@ class Solution:
     def mode_matrix(self, k: float, points: int = 200) -> Columns:
         """One mode's matrix, as re_I_J and im_I_J, at the times of `mode_history`."""
         return self._handle.mode_matrix(k, _points(points))
+
+    def reheating_history(self, points: int = 500) -> Columns:
+        """With `reheating.decay`, the densities from the end of inflation to the radiation era."""
+        return self._handle.reheating_history(_points(points))
 
     def __repr__(self) -> str:
         return f"<mmc.Solution of {self['N_total']:.6g} e-folds>"

@@ -136,6 +136,90 @@ std::size_t table_points(const Solution& solution, py::handle name, double k_min
   return points;
 }
 
+double observable_at(const Solution& solution, py::handle name, py::handle wavenumber) {
+  const char* const text = c_string(name);
+  const double k = number(py::str("k"), wavenumber);
+  double result = 0;
+  call_released([&] { return mmc_observable_at(solution.get(), text, k, &result); });
+  return result;
+}
+
+// `sides` has three rows: k1, k2 and k3 of each triangle.
+Array bispectrum(const Solution& solution, py::handle name, const Array& sides) {
+  const char* const text = c_string(name);
+  Array result(sides.size() / 3);
+  const auto n = static_cast<std::size_t>(result.size());
+  const double* const k = sides.data();
+  double* const out = result.mutable_data();
+  call_released([&] { return mmc_bispectrum(solution.get(), text, n, k, k + n, k + 2 * n, out); });
+  return result;
+}
+
+// A frame of one row, as floats, so that NumPy need not be imported.
+template <class Create>
+py::dict only_row(const Create& create) {
+  const Frame frame = Frame::make(create);
+  std::size_t rows = 0;
+  std::size_t count = 0;
+  check(mmc_frame_shape(frame.get(), &rows, &count));
+  py::dict result;
+  for (std::size_t i = 0; i < count; ++i) {
+    const char* name = nullptr;
+    double value = 0;
+    check(mmc_frame_name(frame.get(), i, &name));
+    check(mmc_frame_column(frame.get(), i, 1, &value));
+    result[name] = value;
+  }
+  return result;
+}
+
+py::dict power_law_fit(const Solution& solution, py::handle from, py::handle to, py::handle about) {
+  const double k_min = number(py::str("k_min"), from);
+  const double k_max = number(py::str("k_max"), to);
+  const double k_pivot = number(py::str("k_pivot"), about);
+  return only_row([&](mmc_frame** out) {
+    return mmc_power_law_fit(solution.get(), k_min, k_max, k_pivot, out);
+  });
+}
+
+py::dict notices(const Solution& solution) {
+  std::size_t count = 0;
+  call_released([&] { return mmc_notice_count(solution.get(), &count); });
+  py::dict result;
+  for (std::size_t i = 0; i < count; ++i) {
+    const char* name = nullptr;
+    const char* message = nullptr;
+    call_released([&] { return mmc_notice(solution.get(), i, &name, &message); });
+    result[name] = message;
+  }
+  return result;
+}
+
+py::tuple diagnostics(const Solution& solution) {
+  const char* integrator = nullptr;
+  const py::dict row =
+      only_row([&](mmc_frame** out) { return mmc_diagnostics(solution.get(), &integrator, out); });
+  return py::make_tuple(integrator, row);
+}
+
+py::dict reheating_history(const Solution& solution, std::size_t points) {
+  return columns(
+      [&](mmc_frame** out) { return mmc_reheating_history(solution.get(), points, out); });
+}
+
+py::str fingerprint(const Model& model) {
+  const Model own = copy(model);  // The call needs a handle to itself.
+  const char* text = nullptr;
+  check(mmc_model_fingerprint(own.get(), &text));
+  return text;
+}
+
+py::str builtin_example(std::size_t index) {
+  const char* text = nullptr;
+  check(mmc_builtin_example(index, &text));
+  return text;
+}
+
 py::tuple result_info(py::handle name) {
   const char* label = nullptr;
   const char* description = nullptr;
@@ -178,6 +262,7 @@ void bind_model(py::module_& module) {
              check(mmc_model_text(model.get(), &text));
              return py::bytes(text);
            })
+      .def("fingerprint", fingerprint)
       .def("output_k",
            [](const Model& model) {
              return columns([&](mmc_frame** out) { return mmc_model_output_k(model.get(), out); });
@@ -200,6 +285,12 @@ void bind_solution(py::module_& module) {
       .def("spectrum_is_bound", at_each_k<int, mmc_spectrum_is_bound>)
       .def("table", at_each_k<double, mmc_table>)
       .def("table_points", table_points)
+      .def("observable_at", observable_at)
+      .def("bispectrum", bispectrum)
+      .def("power_law_fit", power_law_fit)
+      .def("notices", notices)
+      .def("diagnostics", diagnostics)
+      .def("reheating_history", reheating_history)
       .def("trajectory", background<mmc_trajectory>)
       .def("crossings", background<mmc_crossings>)
       .def("mode_history", history<mmc_mode_history>)
@@ -216,6 +307,8 @@ PYBIND11_MODULE(_native, module) {
   module.def("version", mmc_version);
   module.def("result_info", result_info);
   module.def("builtins", builtins);
+  module.def("builtin_example", builtin_example);
+  module.def("k_of_frequency", mmc_k_of_frequency);
   module.attr("FIELDS") = int{MMC_NAMES_FIELDS};
   module.attr("PARAMETERS") = int{MMC_NAMES_PARAMETERS};
   module.attr("OBSERVABLES") = int{MMC_NAMES_OBSERVABLES};
