@@ -1,6 +1,6 @@
 # The Fortran module. Its parts are joined into one file, so that users have one file to compile.
 set(parts constants c_models c_solutions text outcomes handles models solutions histories
-  catalogues callbacks mmc)
+  notices catalogues callbacks mmc)
 set(joined "")
 foreach(part IN LISTS parts)
   file(READ mmc/${part}.f90 text)

@@ -163,5 +163,19 @@ module mmc_c_models
       integer(c_size_t), value :: index
       type(c_ptr), intent(inout) :: name, formula, parameters, description
     end function c_builtin_info
+
+    integer(c_int) function c_builtin_example(index, text) bind(c, name="mmc_builtin_example")
+      import
+      implicit none
+      integer(c_size_t), value :: index
+      type(c_ptr), intent(inout) :: text
+    end function c_builtin_example
+
+    integer(c_int) function c_model_fingerprint(model, text) bind(c, name="mmc_model_fingerprint")
+      import
+      implicit none
+      type(c_ptr), value :: model
+      type(c_ptr), intent(inout) :: text
+    end function c_model_fingerprint
   end interface
 end module mmc_c_models

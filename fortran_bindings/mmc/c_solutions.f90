@@ -140,5 +140,74 @@ module mmc_c_solutions
       implicit none
       type(c_ptr), value :: frame
     end subroutine c_frame_free
+
+    integer(c_int) function c_observable_at(solution, name, k, out) &
+        bind(c, name="mmc_observable_at")
+      import
+      implicit none
+      type(c_ptr), value :: solution
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), value :: k
+      real(c_double), intent(inout) :: out
+    end function c_observable_at
+
+    pure real(c_double) function c_k_of_frequency(hertz) bind(c, name="mmc_k_of_frequency")
+      import
+      implicit none
+      real(c_double), value :: hertz
+    end function c_k_of_frequency
+
+    integer(c_int) function c_bispectrum(solution, name, n, k1, k2, k3, out) &
+        bind(c, name="mmc_bispectrum")
+      import
+      implicit none
+      type(c_ptr), value :: solution
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_size_t), value :: n
+      real(c_double), intent(in) :: k1(*), k2(*), k3(*)
+      real(c_double), intent(inout) :: out(*)
+    end function c_bispectrum
+
+    integer(c_int) function c_power_law_fit(solution, k_min, k_max, k_pivot, frame) &
+        bind(c, name="mmc_power_law_fit")
+      import
+      implicit none
+      type(c_ptr), value :: solution
+      real(c_double), value :: k_min, k_max, k_pivot
+      type(c_ptr), intent(out) :: frame
+    end function c_power_law_fit
+
+    integer(c_int) function c_reheating_history(solution, n, frame) &
+        bind(c, name="mmc_reheating_history")
+      import
+      implicit none
+      type(c_ptr), value :: solution
+      integer(c_size_t), value :: n
+      type(c_ptr), intent(out) :: frame
+    end function c_reheating_history
+
+    integer(c_int) function c_notice_count(solution, count) bind(c, name="mmc_notice_count")
+      import
+      implicit none
+      type(c_ptr), value :: solution
+      integer(c_size_t), intent(inout) :: count
+    end function c_notice_count
+
+    integer(c_int) function c_notice(solution, index, name, text) bind(c, name="mmc_notice")
+      import
+      implicit none
+      type(c_ptr), value :: solution
+      integer(c_size_t), value :: index
+      type(c_ptr), intent(inout) :: name, text
+    end function c_notice
+
+    integer(c_int) function c_diagnostics(solution, integrator, frame) &
+        bind(c, name="mmc_diagnostics")
+      import
+      implicit none
+      type(c_ptr), value :: solution
+      type(c_ptr), intent(inout) :: integrator
+      type(c_ptr), intent(out) :: frame
+    end function c_diagnostics
   end interface
 end module mmc_c_solutions

@@ -1,12 +1,12 @@
 ! The descriptions of results and of built-in potentials.
 module mmc_catalogues
   use, intrinsic :: iso_c_binding, only: c_null_ptr, c_ptr, c_size_t
-  use mmc_c_models, only: c_builtin_count, c_builtin_info, c_result_info
+  use mmc_c_models, only: c_builtin_count, c_builtin_example, c_builtin_info, c_result_info
   use mmc_outcomes, only: report
   use mmc_text, only: new_text, to_c
   implicit none
   private
-  public :: mmc_builtin_count, mmc_builtin_info, mmc_result_info
+  public :: mmc_builtin_count, mmc_builtin_example, mmc_builtin_info, mmc_result_info
 
 contains
 
@@ -54,4 +54,16 @@ contains
     call new_text(c_parameters, parameters)
     call new_text(c_description, description)
   end subroutine mmc_builtin_info
+
+  recursive subroutine mmc_builtin_example(index, text, status, message)
+    integer, intent(in) :: index
+    character(len=:), allocatable, intent(out) :: text
+    integer, intent(out), optional :: status
+    character(len=*), intent(out), optional :: message
+    type(c_ptr) :: c_text
+
+    c_text = c_null_ptr
+    call report(c_builtin_example(index - 1_c_size_t, c_text), status, message)
+    call new_text(c_text, text)
+  end subroutine mmc_builtin_example
 end module mmc_catalogues

@@ -1,7 +1,8 @@
 ! The objects that stand for C handles.
 !
-! Each holds only a ticket (see tickets.cpp) and has no finaliser, so a host may copy and discard it
-! freely. Once any copy has been freed, all of them pass a null handle to C, which refuses it.
+! Each holds only a ticket (see capi/src/fortran_tickets.cpp) and has no finaliser, so a host may
+! copy and discard it freely. Once any copy has been freed, all of them pass a null handle to C,
+! which refuses it.
 module mmc_handles
   use, intrinsic :: iso_c_binding, only: c_int, c_int64_t, c_ptr
   use mmc_c_models, only: c_model_free

@@ -2,14 +2,14 @@
 module mmc_histories
   use, intrinsic :: iso_c_binding, only: c_double, c_int, c_null_ptr, c_ptr, c_size_t
   use mmc_c_solutions, only: c_crossings, c_frame_column, c_frame_name, c_frame_shape, &
-      c_mode_history, c_mode_matrix, c_trajectory
+      c_mode_history, c_mode_matrix, c_reheating_history, c_trajectory
   use mmc_handles, only: adopt, handle_of, mmc_frame, mmc_solution
   use mmc_outcomes, only: not_a_number, report
   use mmc_text, only: new_text
   implicit none
   private
   public :: mmc_crossings, mmc_frame_column, mmc_frame_name, mmc_frame_shape, mmc_mode_history, &
-      mmc_mode_matrix, mmc_trajectory
+      mmc_mode_matrix, mmc_reheating_history, mmc_trajectory
 
 contains
 
@@ -70,6 +70,20 @@ contains
     call adopt(handle, frame, code)
     call report(code, status, message)
   end subroutine mmc_mode_matrix
+
+  recursive subroutine mmc_reheating_history(solution, n, frame, status, message)
+    type(mmc_solution), intent(in) :: solution
+    integer, intent(in) :: n
+    type(mmc_frame), intent(out) :: frame
+    integer, intent(out), optional :: status
+    character(len=*), intent(out), optional :: message
+    type(c_ptr) :: handle
+    integer(c_int) :: code
+
+    code = c_reheating_history(handle_of(solution), int(max(n, 0), c_size_t), handle)
+    call adopt(handle, frame, code)
+    call report(code, status, message)
+  end subroutine mmc_reheating_history
 
   recursive subroutine mmc_frame_shape(frame, rows, columns, status, message)
     type(mmc_frame), intent(in) :: frame

@@ -3,7 +3,7 @@ module mmc_models
   use, intrinsic :: iso_c_binding, only: c_double, c_int, c_int64_t, c_null_ptr, c_ptr, c_size_t
   use mmc_c_models, only: c_model_copy, c_model_draw, c_model_from_file, c_model_from_yaml, &
       c_model_get, c_model_name, c_model_name_count, c_model_output_k, c_model_set, &
-      c_model_set_threads, c_model_set_tolerance, c_model_text
+      c_model_set_threads, c_model_set_tolerance, c_model_text, c_model_fingerprint
   use mmc_handles, only: adopt, handle_of, mmc_frame, mmc_model
   use mmc_outcomes, only: not_a_number, report
   use mmc_text, only: new_text, to_c
@@ -11,7 +11,7 @@ module mmc_models
   private
   public :: mmc_model_copy, mmc_model_draw, mmc_model_from_file, mmc_model_from_yaml, &
       mmc_model_get, mmc_model_name, mmc_model_name_count, mmc_model_output_k, mmc_model_set, &
-      mmc_model_set_threads, mmc_model_set_tolerance, mmc_model_text
+      mmc_model_set_threads, mmc_model_set_tolerance, mmc_model_text, mmc_model_fingerprint
 
   interface mmc_model_draw
     module procedure draw_long, draw_short
@@ -148,6 +148,18 @@ contains
     call report(c_model_text(handle_of(model), c_text), status, message)
     call new_text(c_text, text)
   end subroutine mmc_model_text
+
+  recursive subroutine mmc_model_fingerprint(model, text, status, message)
+    type(mmc_model), intent(inout) :: model
+    character(len=:), allocatable, intent(out) :: text
+    integer, intent(out), optional :: status
+    character(len=*), intent(out), optional :: message
+    type(c_ptr) :: c_text
+
+    c_text = c_null_ptr
+    call report(c_model_fingerprint(handle_of(model), c_text), status, message)
+    call new_text(c_text, text)
+  end subroutine mmc_model_fingerprint
 
   recursive subroutine draw_long(model, seed, index, drawn, status, message)
     type(mmc_model), intent(in) :: model
