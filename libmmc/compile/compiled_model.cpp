@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "libmmc/compile/builtins.h"
+#include "libmmc/compile/model_formulas.h"
 #include "libmmc/compile/translate.h"
 #include "libmmc/input/decode.h"
 #include "libmmc/support/text.h"
@@ -59,10 +60,13 @@ class FormulaReader {
     if (const Tree* cdm = root_.find("cdm_isocurvature")) {
       compiled_.cdm = compile_potential(formula_of(*cdm, Variables::kFields), {});
     }
+    read_decay_rates();
     read_end_condition();
     read_initial_state();
     symbols_.check_all_used();
     name_numbers();
+    compiled_.options.formulas = std::make_shared<const ModelFormulas>(
+        graph_, Expressions{potential, compiled_.metric ? metric : std::vector<Expr>(), {}});
     compiled_.potential = potential ? compile_potential(*potential, metric)
                                     : wrap_callback(std::move(callback), n_, metric);
   }
@@ -144,6 +148,27 @@ class FormulaReader {
     return entries;
   }
 
+  void read_decay_rates() {
+    const std::optional<Reheating>& reheating = compiled_.options.reheating;
+    if (!reheating || reheating->kind != Reheating::Kind::kDecays) return;
+    const Tree& node = root_.at("reheating").at("decay");
+    std::map<Expr, std::size_t> known;
+    for (const Expr rate :
+         node.is_list() ? read_row(node) : std::vector(n_, formula_of(node, Variables::kFields))) {
+      const auto [place, is_new] = known.try_emplace(rate, known.size());
+      if (is_new) compiled_.decay_rates.push_back(compile_potential(rate, {}));
+      compiled_.decay_rate_of_field.push_back(place->second);
+    }
+  }
+
+  // Derivatives are taken by a graph's fields, so here each variable stands as one.
+  PotentialBinder compile_surface(Expr condition) {
+    formula::Graph graph(2 * n_ + 2);
+    for (const auto& table : graph_.tables()) graph.add_table(*table);
+    const Expr written_out = without_sums(condition);
+    return compile_potential(copy_into(graph, {&written_out, 1}).front(), {});
+  }
+
   void read_end_condition() {
     const Tree* end = root_.find("end");
     const Tree* when = end == nullptr ? nullptr : end->find("when");
@@ -151,6 +176,7 @@ class FormulaReader {
     const Expr condition = translate_condition(parse_formula(*when), symbols_);
     if (!condition.varies()) when->fail("the condition does not change as inflation goes on");
     compiled_.end_condition = compile_function(condition, 2 * n_ + 2);
+    if (compiled_.options.end.on_condition) compiled_.end_surface = compile_surface(condition);
     compiled_.end_uses_start =
         std::ranges::any_of(formula::subexpressions({&condition, 1}), [](Expr part) {
           return part.op() == formula::Op::kParameter && part.node().index == kInitialFields;

@@ -22,7 +22,10 @@ struct CompiledModel {
   PotentialBinder potential;
   MetricBinder metric;
   PotentialBinder cdm;
+  std::vector<PotentialBinder> decay_rates;  // the different ones
+  std::vector<std::size_t> decay_rate_of_field;
   FunctionBinder end_condition;
+  PotentialBinder end_surface;
   FunctionBinder alpha;
   FunctionBinder beta;
   FunctionBinder phase;

@@ -66,6 +66,17 @@ Bound bind_if_any(const Binder<Bound>& binder, const Numbers& numbers) {
   return binder ? binder(numbers) : Bound();
 }
 
+std::vector<std::shared_ptr<const Potential>> bind_decay_rates(const CompiledModel& compiled,
+                                                               const Numbers& numbers) {
+  std::vector<std::shared_ptr<const Potential>> different;
+  different.reserve(compiled.decay_rates.size());
+  for (const PotentialBinder& rate : compiled.decay_rates) different.push_back(rate(numbers));
+  std::vector<std::shared_ptr<const Potential>> rates;
+  rates.reserve(compiled.decay_rate_of_field.size());
+  for (const std::size_t index : compiled.decay_rate_of_field) rates.push_back(different[index]);
+  return rates;
+}
+
 }  // namespace
 
 Model::Model(std::shared_ptr<const CompiledModel> compiled)
@@ -157,6 +168,9 @@ Setup Model::partial_setup() const {
   setup.potential = compiled.potential(numbers);
   setup.metric = bind_if_any(compiled.metric, numbers);
   setup.cdm = bind_if_any(compiled.cdm, numbers);
+  setup.numbers = numbers;
+  setup.end.surface = bind_if_any(compiled.end_surface, numbers);
+  if (setup.reheating) setup.reheating->decay_rates = bind_decay_rates(compiled, numbers);
   setup.end.condition = bind_if_any(compiled.end_condition, numbers);
   if (setup.initial_state) {
     setup.initial_state->alpha = bind_if_any(compiled.alpha, numbers);
@@ -188,7 +202,7 @@ InitialConditions Model::initial_conditions(const Setup& setup) const {
   const std::span phi(&numbers_[kInitialFields], n);
   const std::span velocity(&numbers_[kInitialFields + n], n);
   const bool slow_roll = std::ranges::all_of(velocity, is_missing);
-  InitialConditions initial;
+  InitialConditions initial = compiled_->options.initial;
   initial.phi.assign(phi.begin(), phi.end());
   if (const auto missing = std::ranges::find_if(phi, is_missing); missing != phi.end()) {
     if (!compiled_->initial_guess || !slow_roll || compiled_->end_uses_start) {

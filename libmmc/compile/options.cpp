@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 #include <set>
 
 #include "libmmc/compile/compiled_model.h"
@@ -68,18 +69,70 @@ std::vector<std::string> read_fields(const Tree& node) {
   return names;
 }
 
+// From a list, one number for all, or a map from names. What a map leaves out is kNoValue.
+std::vector<double> read_per_field(const Tree& node, const std::vector<std::string>& fields) {
+  if (!node.is_map()) return node.numbers(fields.size());
+  std::map<std::string, std::size_t> places;
+  for (std::size_t i = 0; i < fields.size(); ++i) places.emplace(plain_symbols(fields[i]), i);
+  std::vector<double> values(fields.size(), kNoValue);
+  for (const Tree& entry : node.entries()) {
+    const auto field = places.find(plain_symbols(entry.key()));
+    if (field == places.end()) {
+      entry.fail("there is no field " + in_quotes(entry.key()) + suggestion(entry.key(), fields));
+    }
+    values[field->second] = entry.number();
+  }
+  return values;
+}
+
+void read_initial_fields(const Tree& node, CompiledModel& compiled) {
+  const std::vector<std::string>& fields = compiled.options.field_names;
+  const std::vector<double> phi = read_per_field(node, fields);
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    if (std::isnan(phi[i]) && !compiled.priors) {
+      node.fail("the field " + in_quotes(fields[i]) + " has no starting value; add one");
+    }
+    compiled.numbers[kInitialFields + i] = phi[i];
+  }
+}
+
+void read_near(const Tree& initial, CompiledModel& compiled) {
+  const Tree& near = initial.at("near");
+  if (compiled.options.fields() > 1) near.fail("this is for one field; with several, give `phi`");
+  if (initial.entries().size() > 1) {
+    near.fail("the solver then chooses the start and its velocity; give either `near` or `phi`");
+  }
+  compiled.options.initial.near = near.number();
+}
+
 void read_initial(const Tree& node, CompiledModel& compiled) {
-  node.allow({"phi", "dphi_dN", "dphi_dt"});
-  const std::size_t n = compiled.options.fields();
-  const auto store = [&](const Tree* values, std::size_t first) {
-    if (values != nullptr) std::ranges::copy(values->numbers(n), &compiled.numbers[first]);
-  };
+  const std::vector<std::string>& fields = compiled.options.field_names;
+  for (const Tree& entry : node.entries()) {
+    if (entry.key() != "phi" && entry.key() != "near" &&
+        std::ranges::count(fields, entry.key()) > 0) {
+      entry.fail("the fields' values go under `phi`; write initial: {phi: {" + entry.key() +
+                 ": ...}}");
+    }
+  }
+  node.allow({"phi", "dphi_dN", "dphi_dt", "near"});
+  if (node.find("near") != nullptr) return read_near(node, compiled);
   const Tree* per_efold = node.find("dphi_dN");
   const Tree* per_time = node.find("dphi_dt");
   if (per_efold != nullptr && per_time != nullptr) node.fail("give dphi_dN or dphi_dt, not both");
   if (per_time != nullptr) compiled.velocity_kind = VelocityKind::kPerTime;
-  store(compiled.priors ? node.find("phi") : &node.at("phi"), kInitialFields);
-  store(per_time == nullptr ? per_efold : per_time, kInitialFields + n);
+  if (const Tree* phi = compiled.priors ? node.find("phi") : &node.at("phi")) {
+    read_initial_fields(*phi, compiled);
+  }
+  if (const Tree* given = per_time == nullptr ? per_efold : per_time) {
+    std::vector<double> velocity = read_per_field(*given, fields);
+    const auto missing = std::ranges::find_if(velocity, [](double v) { return std::isnan(v); });
+    if (per_time != nullptr && missing != velocity.end()) {
+      given->fail(
+          "the field " + in_quotes(fields[missing - velocity.begin()]) +
+          " has no velocity; add one, or use dphi_dN, which leaves the others in slow roll");
+    }
+    std::ranges::copy(velocity, &compiled.numbers[kInitialFields + fields.size()]);
+  }
 }
 
 void read_pivot(const Tree& node, CompiledModel& compiled) {
@@ -90,8 +143,14 @@ void read_pivot(const Tree& node, CompiledModel& compiled) {
 }
 
 void read_end(const Tree& node, CompiledModel& compiled) {
-  node.allow({"when", "last", "max_pause"});
+  node.allow({"when", "last", "max_pause", "surface"});
   EndRule& end = compiled.options.end;
+  if (const Tree* surface = node.find("surface")) {
+    end.on_condition = surface->choice({"density", "condition"}) == 1;
+    if (end.on_condition && node.find("when") == nullptr) {
+      surface->fail("there is no condition; add `when`");
+    }
+  }
   if (const Tree* last = node.find("last")) end.last = last->boolean();
   if (const Tree* pause = node.find("max_pause")) {
     if (!end.last) pause->fail("this needs `last: true`");
@@ -106,9 +165,16 @@ void read_reheating(const Tree& node, CompiledModel& compiled) {
     if (node.choice({"instant", "multimodecode"}) == 1) reheating.kind = Kind::kMultiModeCode;
     return;
   }
-  node.allow({"w", "T_GeV", "g", "instant"});
+  node.allow({"w", "T_GeV", "g", "instant", "decay"});
   if (const Tree* g = node.find("g")) reheating.degrees_of_freedom = g->positive();
   const Tree* instant = node.find("instant");
+  if (node.find("decay") != nullptr) {
+    for (const char* key : {"w", "T_GeV", "instant"}) {
+      if (const Tree* other = node.find(key)) other->fail("`decay` determines this; remove it");
+    }
+    reheating.kind = Kind::kDecays;
+    return;
+  }
   if (instant != nullptr && instant->boolean()) {
     if (node.find("w") != nullptr || node.find("T_GeV") != nullptr) {
       node.fail("instant reheating takes neither w nor T_GeV");
@@ -144,8 +210,11 @@ void read_initial_state(const Tree& node, CompiledModel& compiled) {
   InitialState& state = compiled.options.initial_state.emplace();
   if (const Tree* scale = node.find("k_over_a")) state.k_over_a = scale->positive();
   if (const Tree* basis = node.find("basis")) {
-    state.basis =
-        static_cast<InitialState::Basis>(basis->choice({"plane_wave", "minimum_uncertainty"}));
+    state.basis = static_cast<InitialState::Basis>(
+        basis->choice({"plane_wave", "minimum_uncertainty", "kination"}));
+  }
+  if (state.basis == InitialState::Basis::kKination && state.k_over_a) {
+    node.at("k_over_a").fail("the kination vacuum is set at the start of the run; remove this");
   }
 }
 

@@ -82,7 +82,8 @@ void InitialPrior::apply(Model& model, DrawId draw) const {
   RandomStream random(draw, "initial.velocity");
   model.set_initial({.phi = draw_fields(model, draw),
                      .kind = velocity_kind_,
-                     .velocity = draw_each(velocities_, random)});
+                     .velocity = draw_each(velocities_, random),
+                     .near{}});
 }
 
 std::vector<double> InitialPrior::draw_fields(const Model& model, DrawId draw) const {
@@ -105,7 +106,8 @@ InitialConditions InitialPrior::draw_equal_energy(const Setup& setup, double den
       continue;
     }
     if (auto velocity = draw_velocity(setup, phi, kinetic, for_velocity)) {
-      return {.phi = std::move(phi), .kind = velocity_kind_, .velocity = std::move(*velocity)};
+      return {
+          .phi = std::move(phi), .kind = velocity_kind_, .velocity = std::move(*velocity), .near{}};
     }
   }
   throw Error(Reason::kBadStart, "none of " + std::to_string(kEnergyTries) +

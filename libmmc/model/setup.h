@@ -26,9 +26,10 @@ struct InitialConditions {
   std::vector<double> phi;
   VelocityKind kind = VelocityKind::kSlowRoll;
   std::vector<double> velocity;  // dphi/dN or dphi/dt; empty in slow roll
-  // One field: phi is not the start, but a point on the slope near the end of inflation, from which
-  // the solver climbs until there are enough e-folds.
+  // One field: the solver finds the start, by climbing a slope until there are enough e-folds. phi
+  // is then empty, or a point on that slope near the end of inflation.
   bool climb = false;
+  std::optional<double> near;  // any point of that slope, if the model chooses one
 };
 
 struct Pivot {
@@ -45,6 +46,9 @@ struct EndRule {
   double max_pause = 4;  // the longest such pause, in e-folds
   // `end.surface: condition`: delta N is counted up to the surface on which `condition` is zero.
   bool on_condition = false;
+  // With on_condition: `condition` again, as a function of its 2n + 2 variables with exact
+  // derivatives.
+  std::shared_ptr<const Potential> surface;
 };
 
 struct Reheating {
@@ -78,11 +82,16 @@ struct Precision {
   double work = 1;          // scales the work budget of each call
 };
 
+class ModelFormulas;  // compile/model_formulas.h
+
 struct Setup {
   std::vector<std::string> field_names;
   std::shared_ptr<const Potential> potential;
   std::shared_ptr<const FieldMetric> metric;  // null if flat
   std::shared_ptr<const Potential> cdm;       // F(phi) of `cdm_isocurvature`, or null
+  // The expressions behind `potential` and `metric`, and the parameters to run their tapes with.
+  std::shared_ptr<const ModelFormulas> formulas;
+  std::shared_ptr<const std::vector<double>> numbers;
   InitialConditions initial;
   Pivot pivot;
   EndRule end;
