@@ -6,7 +6,8 @@
 module mmc
   use mmc_callbacks, only: mmc_interrupt, mmc_model_from_callback, mmc_model_set_interrupt, &
       mmc_potential
-  use mmc_catalogues, only: mmc_builtin_count, mmc_builtin_example, mmc_builtin_info, mmc_result_info
+  use mmc_catalogues, only: mmc_builtin_count, mmc_builtin_example, mmc_builtin_info, &
+      mmc_result_info
   ! allow(use-all)
   use mmc_constants
   use mmc_handles, only: mmc_frame, mmc_frame_free, mmc_model, mmc_model_free, mmc_solution, &
