@@ -96,6 +96,9 @@ class PivotMatcher {
     const double ln_scale_factor =
         std::log(kEntropyDegreesToday / reheating.degrees_of_freedom) / 3 +
         std::log(kTemperatureToday) - ln_temperature - matching.reheating_efolds;
+    const double ln_hubble = (ln_radiation + 4 * ln_temperature - std::log(3.0)) / 2;
+    matching.reheating_k =
+        std::exp(ln_scale_factor + matching.reheating_efolds + ln_hubble) / kInverseMpc;
     return std::log(setup_.pivot.k * kInverseMpc) - ln_scale_factor;
   }
 

@@ -2,17 +2,25 @@
 #pragma once
 
 #include <functional>
+#include <limits>
+#include <memory>
 
 #include "libmmc/background/trajectory.h"
 #include "libmmc/modes/mode_solver.h"
 
 namespace mmc {
 
+class FinalCurvature;
+
 struct PivotMatching {
   double pivot_efolds = 0;     // before the end of inflation
   double ln_hubble_scale = 0;  // half the logarithm of the factor on V
   double reheating_efolds = 0;
   double reheating_temperature_gev = 0;
+  // In 1/Mpc. Modes with a larger k re-enter the horizon before the radiation era.
+  double reheating_k = std::numeric_limits<double>::infinity();
+  // Null if the final curvature perturbation is R at the end of inflation.
+  std::shared_ptr<const FinalCurvature> final_curvature{};
 };
 
 // Turns k in 1/Mpc into one trajectory's units.

@@ -36,45 +36,7 @@ double combined_power(const Amplitudes& amplitudes, std::initializer_list<double
   return std::max(sum, 0.0);
 }
 
-}  // namespace
-
-ModeOptions mode_options(Block block, double tolerance) {
-  return {block == Block::kTensor ? Sector::kTensor : Sector::kScalar, tolerance,
-          block == Block::kCurvature || block == Block::kCdm};
-}
-
-BlockSpectra::BlockSpectra(CoefficientTable& table, Block block, const BackgroundState& looser)
-    : end_(table.end()),
-      block_(block),
-      tolerance_(table.setup().precision.tolerance),
-      shared_(table, block_functionals(table.setup(), block, end_, looser),
-              mode_options(block, tolerance_)) {}
-
-SolvedMode BlockSpectra::solve(ModeSolver& solver, const Wavenumber& wavenumber) {
-  const Amplitudes& amplitudes = solver.solve(shared_, wavenumber);
-  Samples samples;
-  if (block_ == Block::kIsocurvature) {
-    samples = isocurvature(amplitudes);
-  } else if (block_ == Block::kPressure) {
-    samples = pressure(amplitudes, wavenumber.ln_hubble_scale);
-  } else if (block_ == Block::kCdm) {
-    samples = cdm(amplitudes);
-  } else {
-    // Each of the two polarisations is a massless field, with h = 2 Q.
-    samples[0].value = (block_ == Block::kTensor ? 8 : 1) * amplitudes.power(0, 0);
-  }
-  const bool underflow = is_adiabatic(block_) && !std::isnormal(samples[0].value);
-  if (underflow || !std::ranges::all_of(samples, [](auto s) { return std::isfinite(s.value); })) {
-    throw Error(Reason::kTolerance, "a spectrum is beyond the range of double precision");
-  }
-  const double size = samples[block_ == Block::kPressure ? 1 : 0].value;
-  const bool decayed = !is_adiabatic(block_) && size < kDecayed * amplitudes.power(0, 0);
-  const bool near_rounding = decayed && size > 0 && block_ != Block::kPressure &&
-                             kCorrelationShare * tolerance_ < kLeastUncheckedFloor;
-  return {samples, amplitudes.ill_conditioned || near_rounding, decayed};
-}
-
-Samples BlockSpectra::isocurvature(const Amplitudes& amplitudes) const {
+Samples isocurvature_samples(const Amplitudes& amplitudes, double tolerance) {
   // Amplitudes are kept as logarithms, so that cos_delta survives an underflow of P_S.
   const std::size_t outputs = amplitudes.ln_scale.size();
   std::vector<double> ln_size(outputs);
@@ -96,24 +58,25 @@ Samples BlockSpectra::isocurvature(const Amplitudes& amplitudes) const {
     cross += 2 * along;
   }
   const double unit = std::exp(ln_size[0] + ln_largest);
-  const double floor = kCorrelationShare * tolerance_;
+  const double floor = kCorrelationShare * tolerance;
   return {Sample{power * std::exp(2 * ln_largest)},
           Sample{std::sqrt(correlated) * unit, floor * std::sqrt(power) * unit},
           cosine(std::sqrt(correlated / power), floor),
           Sample{cross * unit, 2 * floor * std::sqrt(power) * unit}};
 }
 
-// The outputs are R, delta rho_m / H^2, V_perp.Q / H^2, and the error of the last.
-Samples BlockSpectra::pressure(const Amplitudes& amplitudes, double ln_hubble_scale) const {
-  const double epsilon = end_.epsilon;
-  const double slope = dot(end_.gradient, end_.velocity) / (end_.hubble * end_.hubble);
+// The functionals are R, delta rho_m / H^2, V_perp.Q / H^2, and the error of the last.
+Samples pressure_samples(const Amplitudes& amplitudes, const BackgroundState& end, double tolerance,
+                         double ln_hubble_scale) {
+  const double epsilon = end.epsilon;
+  const double slope = dot(end.gradient, end.velocity) / (end.hubble * end.hubble);
   const double sound = 1 + slope / (3 * epsilon);  // c_s^2
   const double density = 6 * epsilon;              // delta rho = delta rho_m + 6 epsilon H^2 R
-  const double hubble_fourth = std::pow(end_.hubble * std::exp(ln_hubble_scale), 4);
+  const double hubble_fourth = std::pow(end.hubble * std::exp(ln_hubble_scale), 4);
 
   double nonadiabatic = combined_power(amplitudes, {0, 1 - sound, -2});
   const double noise = 2 * std::sqrt(amplitudes.power(3, 3));
-  const bool bound = noise > 5 * tolerance_ * std::sqrt(nonadiabatic);
+  const bool bound = noise > 5 * tolerance * std::sqrt(nonadiabatic);
   if (bound) {
     nonadiabatic = std::pow(std::sqrt(nonadiabatic) + 10 * noise, 2);
   }
@@ -123,13 +86,70 @@ Samples BlockSpectra::pressure(const Amplitudes& amplitudes, double ln_hubble_sc
           Sample{hubble_fourth * sound * sound * combined_power(amplitudes, {density, 1})}};
 }
 
-Samples BlockSpectra::cdm(const Amplitudes& amplitudes) const {
+Samples cdm_samples(const Amplitudes& amplitudes, double tolerance) {
   const double curvature = amplitudes.power(0, 0);
   const double cdm = amplitudes.power(1, 1);
-  const double floor = kCorrelationShare * tolerance_;
+  const double floor = kCorrelationShare * tolerance;
   return {Sample{cdm},
           Sample{amplitudes.power(0, 1), floor * std::sqrt(curvature) * std::sqrt(cdm)},
           cosine(correlation(amplitudes, 0, 1), floor), Sample{cdm / (curvature + cdm)}};
+}
+
+LinearFunctionals functionals_at_end(const CoefficientTable& table, Block block,
+                                     const BackgroundState& looser,
+                                     const std::optional<PhasePair>& curvature) {
+  LinearFunctionals functionals = block_functionals(table.setup(), block, table.end(), looser);
+  if (curvature && is_final(block)) {
+    functionals.coefficients.front() = *curvature;
+  }
+  return functionals;
+}
+
+}  // namespace
+
+ModeOptions mode_options(Block block, double tolerance) {
+  return {block == Block::kTensor ? Sector::kTensor : Sector::kScalar, tolerance,
+          is_final(block) || block == Block::kEndCurvature};
+}
+
+Samples block_samples(Block block, const Amplitudes& amplitudes, const BackgroundState& now,
+                      double tolerance, double ln_hubble_scale) {
+  switch (block) {
+    case Block::kIsocurvature:
+      return isocurvature_samples(amplitudes, tolerance);
+    case Block::kPressure:
+      return pressure_samples(amplitudes, now, tolerance, ln_hubble_scale);
+    case Block::kCdm:
+      return cdm_samples(amplitudes, tolerance);
+    case Block::kTensor:
+      // Each of the two polarisations is a massless field, with h = 2 Q.
+      return {Sample{8 * amplitudes.power(0, 0)}};
+    default:
+      return {Sample{amplitudes.power(0, 0)}};
+  }
+}
+
+BlockSpectra::BlockSpectra(CoefficientTable& table, Block block, const BackgroundState& looser,
+                           const std::optional<PhasePair>& curvature)
+    : end_(table.end()),
+      block_(block),
+      tolerance_(table.setup().precision.tolerance),
+      shared_(table, functionals_at_end(table, block, looser, curvature),
+              mode_options(block, tolerance_)) {}
+
+SolvedMode BlockSpectra::solve(ModeSolver& solver, const Wavenumber& wavenumber) {
+  const Amplitudes& amplitudes = solver.solve(shared_, wavenumber);
+  const Samples samples =
+      block_samples(block_, amplitudes, end_, tolerance_, wavenumber.ln_hubble_scale);
+  const bool underflow = is_adiabatic(block_) && !std::isnormal(samples[0].value);
+  if (underflow || !std::ranges::all_of(samples, [](auto s) { return std::isfinite(s.value); })) {
+    throw Error(Reason::kTolerance, "a spectrum is beyond the range of double precision");
+  }
+  const double size = samples[block_ == Block::kPressure ? 1 : 0].value;
+  const bool decayed = !is_adiabatic(block_) && size < kDecayed * amplitudes.power(0, 0);
+  const bool near_rounding = decayed && size > 0 && block_ != Block::kPressure &&
+                             kCorrelationShare * tolerance_ < kLeastUncheckedFloor;
+  return {samples, amplitudes.ill_conditioned || near_rounding, decayed};
 }
 
 }  // namespace mmc

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 #include "libmmc/modes/mode_solver.h"
 
@@ -14,8 +15,9 @@ enum class Block : std::uint8_t {
   kIsocurvature,  // P_S, P_RS, cos_delta, P_cross
   kPressure,      // P_nad, P_ent, P_pressure, P_pressure_ad
   kCdm,           // P_cdm, P_R_cdm, cos_delta_cdm, beta_iso
+  kEndCurvature,  // P_R_end
 };
-inline constexpr std::size_t kBlocks = 5;
+inline constexpr std::size_t kBlocks = 6;
 inline constexpr std::size_t kSlots = 4;
 
 struct Spectrum {
@@ -38,24 +40,29 @@ struct SolvedMode {
 };
 
 constexpr bool is_adiabatic(Block block) {
-  return block == Block::kCurvature || block == Block::kTensor;
+  return block == Block::kCurvature || block == Block::kTensor || block == Block::kEndCurvature;
 }
 
+// Whether a block's curvature perturbation is the final one, rather than R at the end of inflation.
+constexpr bool is_final(Block block) { return block == Block::kCurvature || block == Block::kCdm; }
+
 ModeOptions mode_options(Block block, double tolerance);
+
+// A block's spectra at one time, from the amplitudes of its functionals then.
+Samples block_samples(Block block, const Amplitudes& amplitudes, const BackgroundState& now,
+                      double tolerance, double ln_hubble_scale);
 
 // Safe to share among threads.
 class BlockSpectra {
  public:
-  // `looser` is the end of the table on a less accurate background.
-  BlockSpectra(CoefficientTable& table, Block block, const BackgroundState& looser);
+  // `looser` is the end of the table on a less accurate background. `curvature` is the final
+  // curvature perturbation, if that is not R.
+  BlockSpectra(CoefficientTable& table, Block block, const BackgroundState& looser,
+               const std::optional<PhasePair>& curvature = {});
 
   SolvedMode solve(ModeSolver& solver, const Wavenumber& wavenumber);
 
  private:
-  [[nodiscard]] Samples isocurvature(const Amplitudes& amplitudes) const;
-  [[nodiscard]] Samples pressure(const Amplitudes& amplitudes, double ln_hubble_scale) const;
-  [[nodiscard]] Samples cdm(const Amplitudes& amplitudes) const;
-
   const BackgroundState& end_;
   Block block_;
   double tolerance_;
