@@ -22,7 +22,7 @@ template <typename Value, typename Read>
 int read_observable(const mmc_solution* solution, const char* name, Value* out, Read read) {
   return guard_arithmetic([&] {
     Value& result = required(out, "out");
-    const mmc::Result& observable =
+    const mmc::Observable observable =
         mmc::find_observable(unwrap(solution).setup(), required_text(name, "name"));
     result = std::invoke(read, mmc::evaluate(observable, unwrap(solution)));
   });
@@ -52,6 +52,18 @@ void mmc_solution_free(mmc_solution* solution) { delete solution; }
 
 int mmc_observable(const mmc_solution* solution, const char* name, double* out) {
   return read_observable(solution, name, out, &mmc::Sample::value);
+}
+
+int mmc_observable_at(const mmc_solution* solution, const char* name, double k, double* out) {
+  return guard_arithmetic([&] {
+    double& result = required(out, "out");
+    const mmc::Observable observable =
+        mmc::find_observable(unwrap(solution).setup(), required_text(name, "name"));
+    if (observable.k) {
+      throw mmc::Error(mmc::Reason::kBadInput, "give k in the name or as an argument, not both");
+    }
+    result = mmc::evaluate({observable.result, k}, unwrap(solution)).value;
+  });
 }
 
 int mmc_observable_is_bound(const mmc_solution* solution, const char* name, int* out) {

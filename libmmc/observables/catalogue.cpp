@@ -3,15 +3,14 @@
 #include <algorithm>
 #include <span>
 
+#include "libmmc/observables/other_names.h"
+#include "libmmc/observables/other_pivots.h"
 #include "libmmc/observables/results.h"
 #include "libmmc/observables/solution.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
 namespace {
-
-// With more fields than this, the command computes isocurvature only on request: it costs n^2.
-constexpr std::size_t kMostFieldsForDefaultIsocurvature = 128;
 
 // What a model lacks for a result, or null.
 const char* lack(const Setup& setup, Needs needs) {
@@ -55,12 +54,23 @@ std::vector<std::string> names(std::span<const Result> results, const Setup* set
   return found;
 }
 
+// What to ask for in place of a name that is not among `results`.
+std::string advice(std::span<const Result> results, std::string_view name) {
+  if (search(all_spectra(), name) != nullptr) {
+    return "; that is a spectrum, so ask for it as one, with k";
+  }
+  if (search(all_observables(), name) != nullptr) {
+    return "; that is an observable, so ask for it as one, without k";
+  }
+  return result_suggestion(name, names(results, nullptr));
+}
+
 const Result& find(std::span<const Result> results, const char* kind, const Setup& setup,
                    std::string_view name) {
   const Result* result = search(results, name);
   if (result == nullptr) {
-    throw Error(Reason::kBadInput, "unknown " + std::string(kind) + " '" + std::string(name) + "'" +
-                                       suggestion(name, names(results, nullptr)));
+    throw Error(Reason::kBadInput,
+                "unknown " + std::string(kind) + " " + in_quotes(name) + advice(results, name));
   }
   if (const char* missing = lack(setup, result->needs)) {
     throw Error(result->needs == Needs::kSeparable ? Reason::kNotSeparable : Reason::kBadInput,
@@ -69,13 +79,14 @@ const Result& find(std::span<const Result> results, const char* kind, const Setu
   return *result;
 }
 
-std::vector<std::string> chosen(const std::vector<NameOnLine>& choices,
-                                std::span<const Result> results, const char* kind,
+template <typename Find>
+std::vector<std::string> chosen(const std::vector<NameOnLine>& choices, const Find& check,
                                 const Setup& setup) {
   std::vector<std::string> found;
   for (const NameOnLine& choice : choices) {
     try {
-      found.emplace_back(find(results, kind, setup, choice.name).name);
+      check(setup, choice.name);
+      found.push_back(choice.name);
     } catch (const Error& error) {
       throw Error(error.reason(),
                   "line " + std::to_string(choice.line) + ", output: " + error.what());
@@ -90,11 +101,22 @@ const Result& find_spectrum(const Setup& setup, std::string_view name) {
   return find(all_spectra(), "spectrum", setup, name);
 }
 
-const Result& find_observable(const Setup& setup, std::string_view name) {
-  return find(all_observables(), "observable", setup, name);
+Observable find_observable(const Setup& setup, std::string_view name) {
+  const std::size_t at = name.find('@');
+  const Result& result = find(all_observables(), "observable", setup, name.substr(0, at));
+  if (at == std::string_view::npos) {
+    return {result, std::nullopt};
+  }
+  const std::optional<double> k = to_number(name.substr(at + 1));
+  if (!(k > 0)) {
+    throw Error(Reason::kBadInput,
+                in_quotes(name) + " needs a positive k in 1/Mpc after the @, as in r@0.002");
+  }
+  return {result, k};
 }
 
 const Result& find_result(std::string_view name) {
+  name = name.substr(0, name.find('@'));
   for (const std::span<const Result> results : {all_observables(), all_spectra()}) {
     if (const Result* result = search(results, name)) {
       return *result;
@@ -103,12 +125,15 @@ const Result& find_result(std::string_view name) {
   std::vector<std::string> known = names(all_observables(), nullptr);
   std::ranges::copy(names(all_spectra(), nullptr), std::back_inserter(known));
   throw Error(Reason::kBadInput,
-              "unknown result '" + std::string(name) + "'" + suggestion(name, known));
+              "unknown result " + in_quotes(name) + result_suggestion(name, known));
 }
 
-Sample evaluate(const Result& observable, Solution& solution) {
-  return observable.spectrum ? solution.at_pivot(*observable.spectrum)
-                             : Sample{observable.compute(solution)};
+Sample evaluate(const Observable& observable, Solution& solution) {
+  const Result& result = observable.result;
+  if (observable.k && *observable.k != solution.setup().pivot.k) {
+    return evaluate({result, std::nullopt}, *solution.stage<OtherPivots>().at(*observable.k));
+  }
+  return result.spectrum ? solution.at_pivot(*result.spectrum) : Sample{result.compute(solution)};
 }
 
 std::vector<Sample> evaluate(const Result& spectrum, Solution& solution,
@@ -134,14 +159,14 @@ ResultNames result_names(const Model& model) {
   ResultNames found{names(all_observables(), &setup), names(all_spectra(), &setup), {}, {}};
   found.output_spectra =
       output.spectra
-          ? chosen(*output.spectra, all_spectra(), "spectrum", setup)
+          ? chosen(*output.spectra, find_spectrum, setup)
           : names(all_spectra(), &setup, setup.fields() <= kMostFieldsForDefaultIsocurvature);
   const bool isocurvature = std::ranges::any_of(found.output_spectra, [](const std::string& name) {
     return search(all_spectra(), name)->needs == Needs::kIsocurvature;
   });
-  found.output_observables =
-      output.observables ? chosen(*output.observables, all_observables(), "observable", setup)
-                         : names(all_observables(), &setup, isocurvature);
+  found.output_observables = output.observables
+                                 ? chosen(*output.observables, find_observable, setup)
+                                 : names(all_observables(), &setup, isocurvature);
   return found;
 }
 

@@ -38,14 +38,20 @@ struct Result {
   bool on_request = false;  // left out unless `output` names it
 };
 
+// A result at the pivot, or at another k in 1/Mpc, as "r@0.002" names it.
+struct Observable {
+  const Result& result;
+  std::optional<double> k;
+};
+
 // These throw kBadInput, with the nearest name, unless the result exists for this setup.
 const Result& find_spectrum(const Setup& setup, std::string_view name);
-const Result& find_observable(const Setup& setup, std::string_view name);
+Observable find_observable(const Setup& setup, std::string_view name);
 
 // A spectrum or an observable, of any model.
 const Result& find_result(std::string_view name);
 
-Sample evaluate(const Result& observable, Solution& solution);
+Sample evaluate(const Observable& observable, Solution& solution);
 
 // A spectrum at each k in 1/Mpc: solved there, or interpolated from a table.
 std::vector<Sample> evaluate(const Result& spectrum, Solution& solution, std::span<const double> k);

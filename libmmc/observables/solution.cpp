@@ -33,6 +33,16 @@ Solution::Solution(Setup setup, Execution execution)
                                 std::nullopt, execution_.threads, budget);
 }
 
+Solution::Solution(const Solution& universe, double k, double efolds)
+    : setup_(universe.setup_), execution_(universe.execution_) {
+  PivotMatching matching = universe.matching();
+  setup_.pivot.k = k;
+  matching.pivot_efolds = efolds;
+  Budget budget = new_budget();
+  adiabatic_ = std::make_unique<Spectra>(setup_, universe.adiabatic_->background(), matching,
+                                         execution_.threads, budget);
+}
+
 Spectra& Solution::spectra(Block block) {
   if (is_adiabatic(block)) {
     return *adiabatic_;

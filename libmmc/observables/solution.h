@@ -18,9 +18,15 @@
 
 namespace mmc {
 
+// With more fields than this, isocurvature is computed only on request: it costs n^2.
+inline constexpr std::size_t kMostFieldsForDefaultIsocurvature = 128;
+
 class Solution {
  public:
   Solution(Setup setup, Execution execution);
+
+  // The same universe, with its pivot at a k that leaves so many e-folds before the end.
+  Solution(const Solution& universe, double k, double efolds);
 
   // k is in 1/Mpc.
   std::vector<Sample> spectrum(Spectrum spectrum, std::span<const double> k);

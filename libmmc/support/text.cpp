@@ -37,7 +37,40 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return at(a.size(), b.size());
 }
 
+std::vector<std::string> parts_of(std::string_view name) {
+  std::vector<std::string> parts(1);
+  for (const char c : name) {
+    if (c == '_') {
+      parts.emplace_back();
+    } else {
+      parts.back() += lower(c);
+    }
+  }
+  return parts;
+}
+
+// In a short part of a name, or in a digit, one character makes another quantity: P_t and P_R,
+// k_pivot and N_pivot, mass1 and mass2. So those may only be put in another order.
+bool could_be_a_slip(std::string_view word, std::string_view candidate) {
+  if (bare_name(word) == bare_name(candidate)) return true;
+  const auto digits = [](std::string part) {
+    std::erase_if(part, [](char c) { return c < '0' || c > '9'; });
+    return part;
+  };
+  return std::ranges::equal(parts_of(word), parts_of(candidate), [&](const auto& a, const auto& b) {
+    const bool is_word = std::min(a.size(), b.size()) >= 3 && std::max(a.size(), b.size()) >= 4;
+    return digits(a) == digits(b) &&
+           (is_word || std::is_permutation(a.begin(), a.end(), b.begin(), b.end()));
+  });
+}
+
 }  // namespace
+
+std::string bare_name(std::string_view name) {
+  std::string bare;
+  for (const std::string& part : parts_of(name)) bare += part;
+  return bare;
+}
 
 std::string to_text(double value, int digits) {
   std::array<char, 32> buffer{};
@@ -74,7 +107,7 @@ std::string suggestion(std::string_view word, std::span<const std::string> candi
   const std::string* nearest = nullptr;
   std::size_t least = 2 + word.size() / 4;  // one slip, and one more for every four letters
   for (const std::string& candidate : candidates) {
-    if (candidate.size() > word.size() + least) continue;
+    if (candidate.size() > word.size() + least || !could_be_a_slip(word, candidate)) continue;
     const std::size_t distance = edit_distance(word, candidate);
     const bool wins_tie = nearest != nullptr && distance == least &&
                           nearest->size() != word.size() && candidate.size() == word.size();

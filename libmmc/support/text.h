@@ -23,8 +23,11 @@ inline bool starts_character(char byte) { return (static_cast<unsigned char>(byt
 // `text` in single quotes, cut short if it is long.
 std::string in_quotes(std::string_view text);
 
-// "; did you mean 'x'?" for the candidate nearest to `word`, or a list of the candidates if none is
-// near, or "" if there are none.
+// `name` without capitals and underscores.
+std::string bare_name(std::string_view name);
+
+// "; did you mean 'x'?" for the candidate that `word` is a slip for, or a list of the candidates if
+// there is no such one, or "" if there are none.
 std::string suggestion(std::string_view word, std::span<const std::string> candidates);
 
 }  // namespace mmc
