@@ -4,6 +4,7 @@
 #include <array>
 #include <new>
 #include <string_view>
+#include <utility>
 
 #include "libmmc/support/peg.h"
 #include "mmc.h"
@@ -22,6 +23,11 @@ struct LastError {
 LastError& last_error() {
   thread_local LastError error;
   return error;
+}
+
+CallScope*& innermost_call() {
+  thread_local CallScope* call = nullptr;
+  return call;
 }
 
 // The character that `text` begins with, or its first byte's stand-in if that is not UTF-8.
@@ -102,6 +108,22 @@ FloatingPointScope::FloatingPointScope() noexcept {
 }
 
 FloatingPointScope::~FloatingPointScope() { std::fesetenv(&saved_); }
+
+CallScope::CallScope() noexcept : outer_(std::exchange(innermost_call(), this)) {}
+
+CallScope::~CallScope() { innermost_call() = outer_; }
+
+void CallScope::work_on(const void* solution) {
+  CallScope& call = *innermost_call();
+  for (const CallScope* outer = call.outer_; outer != nullptr; outer = outer->outer_) {
+    if (outer->solution_ == solution) {
+      throw Error(Reason::kBadInput,
+                  "this solution is in the middle of a call on this thread, so a callback or a "
+                  "signal handler cannot use it; read it once that call has returned");
+    }
+  }
+  call.solution_ = solution;
+}
 
 void require_length(std::size_t length, const char* name) {
   if (length == 0 || length > kLongestArray) {

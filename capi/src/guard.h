@@ -25,8 +25,26 @@ class FloatingPointScope {
   std::fenv_t saved_{};
 };
 
+// One call in progress on this thread. A callback, or a signal handler that runs in one, may make
+// another. If that asked for the same solution, it would wait for locks that this call holds.
+class CallScope {
+ public:
+  CallScope() noexcept;
+  CallScope(const CallScope&) = delete;
+  CallScope& operator=(const CallScope&) = delete;
+  ~CallScope();
+
+  // Notes the innermost call's solution. Throws if an outer call is at work on it.
+  static void work_on(const void* solution);
+
+ private:
+  CallScope* outer_;
+  const void* solution_ = nullptr;
+};
+
 template <typename Body>
 int guard(const Body& body) noexcept {
+  CallScope call;
   try {
     body();
     return 0;

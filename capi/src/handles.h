@@ -29,8 +29,10 @@ struct mmc_frame {
 
 namespace mmc::capi {
 
+// The solution of a handle, which the guarded call that asks for it is then at work on.
 inline Solution& unwrap(const mmc_solution* solution) {
-  return *required(solution, "solution").solution;
+  CallScope::work_on(&required(solution, "solution"));
+  return *solution->solution;
 }
 
 }  // namespace mmc::capi
