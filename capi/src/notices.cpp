@@ -1,16 +1,29 @@
+#include "libmmc/observables/notices.h"
+
 #include "guard.h"
-#include "mmc.h"
+#include "handles.h"
 
-int mmc_observable_at(const mmc_solution*, const char*, double, double*) {
-  return mmc::capi::guard([] { throw mmc::Error(mmc::Reason::kInternal, "not written yet"); });
+using mmc::capi::guard_arithmetic;
+using mmc::capi::required;
+using mmc::capi::unwrap;
+
+int mmc_notice_count(const mmc_solution* solution, size_t* count) {
+  return guard_arithmetic([&] {
+    size_t& result = required(count, "count");
+    result = unwrap(solution).stage<mmc::Notices>().list.size();
+  });
 }
 
-int mmc_notice(const mmc_solution*, size_t, const char**, const char**) {
-  return mmc::capi::guard([] { throw mmc::Error(mmc::Reason::kInternal, "not written yet"); });
-}
-
-int mmc_notice_count(const mmc_solution*, size_t*) {
-  return mmc::capi::guard([] { throw mmc::Error(mmc::Reason::kInternal, "not written yet"); });
+int mmc_notice(const mmc_solution* solution, size_t index, const char** name,
+               const char** message) {
+  return guard_arithmetic([&] {
+    const char*& name_out = required(name, "name");
+    const char*& message_out = required(message, "message");
+    const mmc::Notice& notice =
+        mmc::capi::element(unwrap(solution).stage<mmc::Notices>().list, index);
+    name_out = notice.name;
+    message_out = notice.message.c_str();
+  });
 }
 
 int mmc_diagnostics(const mmc_solution*, const char**, mmc_frame**) {
