@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "libmmc/modes/amplification.h"
+#include "libmmc/numerics/batch_math.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
@@ -57,6 +58,16 @@ LocalFrame CoefficientTable::frame(const BackgroundState& now, Budget& budget) {
   return {now, axes_at(found, interpolation_row(found.position(now.efolds)))};
 }
 
+void CoefficientTable::count(const ModeCounts& more) {
+  const std::lock_guard lock(mutex_);
+  counts_.add(more);
+}
+
+ModeCounts CoefficientTable::counts() {
+  const std::lock_guard lock(mutex_);
+  return counts_;
+}
+
 double CoefficientTable::propose_early(double late) const {
   double length = next_length_;
   double knot = late;
@@ -98,6 +109,7 @@ void CoefficientTable::extend(Budget& budget) {
       const double room = 0.85 * std::pow(allowed / error, 1.0 / 12);
       next_length_ = std::min(std::max(length, 0.6 * next_length_) * std::clamp(room, 1.0, 2.0),
                               kLongestSegment);
+      counts_.add({.segments = 1, .coefficient_error = error});
       break;
     }
     if (length < 1e-13 * (1 + segment.late)) {
@@ -109,6 +121,10 @@ void CoefficientTable::extend(Budget& budget) {
     next_length_ = length / 2;
   }
   record_motion(builder_.velocity(), segments_.empty() ? nullptr : &segments_.back(), segment);
+  if (!segments_.empty()) {
+    const Segment& later = segments_.back();
+    segment.conformal_time = later.phase(segment.ln_aH, filled(later.early))[0];
+  }
   segments_.push_back(std::move(segment));
   if (segments_.size() > 1) {
     std::atomic_ref(segments_[segments_.size() - 2].earlier).store(&segments_.back());

@@ -5,6 +5,7 @@
 #include <deque>
 #include <mutex>
 
+#include "libmmc/modes/counters.h"
 #include "libmmc/modes/segment_builder.h"
 #include "libmmc/support/budget.h"
 
@@ -21,8 +22,12 @@ class CoefficientTable {
   // The next segment backwards. This takes no lock if it has been built, so threads do not queue.
   const Segment& before(const Segment& later, Budget& budget);
 
-  // The transported frame at a moment.
+  // The transported frame at one time.
   LocalFrame frame(const BackgroundState& now, Budget& budget);
+
+  // The work of all that have used this table.
+  void count(const ModeCounts& more);
+  [[nodiscard]] ModeCounts counts();
 
   [[nodiscard]] const Setup& setup() const { return setup_; }
   [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
@@ -45,6 +50,7 @@ class CoefficientTable {
   std::deque<Segment> segments_;
   Vector axes_;  // the frame where the next segment begins
   double next_length_ = 0.5;
+  ModeCounts counts_;
 };
 
 }  // namespace mmc

@@ -5,7 +5,6 @@
 #include <limits>
 
 #include "libmmc/numerics/batch_math.h"
-#include "libmmc/numerics/wide.h"
 
 namespace mmc {
 namespace {
@@ -53,12 +52,10 @@ void EnvelopeSolver::prepare(const Restriction& restricted, double x_scale, doub
   x_ = x_scale * *restricted.inverse_aH;
   anchor_ = anchor == 0 ? gauss().at_start : interpolation_row(anchor);
   inverse_x_ = filled(1) / x_;
-  run_widest([&] {
-    const NodeMatrix& from_start = gauss().integrate;
-    for (std::size_t j = 0; j < kNodes; ++j) {
-      integrate_[j] = restricted.length * (from_start[j] - dot(anchor_, from_start[j]));
-    }
-  });
+  const NodeMatrix& from_start = gauss().integrate;
+  for (std::size_t j = 0; j < kNodes; ++j) {
+    integrate_[j] = restricted.length * (from_start[j] - dot(anchor_, from_start[j]));
+  }
   equation_ = {restricted.coupling, restricted.shift, &inverse_x_,
                restricted.length,   &anchor_,         &integrate_};
   work_.resize(6 * fields_ + restricted.coupling.rank);
@@ -78,12 +75,13 @@ void EnvelopeSolver::read(const Batch& row, std::span<double> envelope) const {
 
 bool EnvelopeSolver::solve(std::span<const double> wave, double tolerance, bool across,
                            std::span<double> envelope) {
-  const double allowed = tolerance * largest_magnitude(wave);
-  if (!slave_heavy_) {
-    return iterate(wave, allowed, across, envelope);
+  const double size = largest_magnitude(wave);
+  const bool solved = slave_heavy_ ? solve_directly(wave, tolerance * size)
+                                   : iterate(wave, tolerance * size, across, envelope);
+  if (slave_heavy_) {
+    read(across ? gauss().at_end : anchor_, envelope);
   }
-  const bool solved = solve_directly(wave, allowed);
-  read(across ? gauss().at_end : anchor_, envelope);
+  error_ = size > 0 ? error_ / size : 0;
   return solved;
 }
 
@@ -108,6 +106,7 @@ bool EnvelopeSolver::iterate(std::span<const double> wave, double allowed, bool 
     add_scaled(previous_, -1, monitored_);
     const double change = largest_magnitude(previous_);
     if (change <= allowed && last_change <= kPreviousTermAllowance * allowed) {
+      error_ = change;
       break;
     }
     if (iterations_ == kMaxOrder || (iterations_ > 3 && !(change < 2 * least_change))) {
@@ -183,6 +182,7 @@ bool EnvelopeSolver::solve_directly(std::span<const double> wave, double allowed
     const double left_out = std::abs(dot(anchor_, a[row]) - start[row]);
     change = std::max({change, left_out, tail(a[row])});
   }
+  error_ = change;
   return change <= allowed;
 }
 

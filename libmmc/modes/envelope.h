@@ -25,18 +25,21 @@ class EnvelopeSolver {
  public:
   explicit EnvelopeSolver(std::size_t fields);
 
-  // Takes the piece on which the next solutions lie, with x = x_scale * reach, and theta = 0 at the
-  // fraction `anchor` of it. `slave_heavy` solves directly, for fields far heavier than k / a,
+  // Takes the step on which the next solutions lie, with x = x_scale * inverse_aH, and theta = 0 at
+  // the fraction `anchor` of it. `slave_heavy` solves directly, for fields far heavier than k / a,
   // which then only follow the light ones; it needs the anchor at 0.
   void prepare(const Restriction& restricted, double x_scale, double anchor, bool slave_heavy);
 
   // Finds the envelope through `wave` at the anchor, and writes it there, or at the end of the
-  // piece if `across`. False if the adiabatic series does not reach the relative `tolerance`.
+  // step if `across`. False if the adiabatic series does not reach the relative `tolerance`.
   bool solve(std::span<const double> wave, double tolerance, bool across,
              std::span<double> envelope);
 
-  // theta at the end of the piece, if the anchor is at its start.
+  // theta at the end of the step, if the anchor is at its start.
   [[nodiscard]] double phase() const;
+  // The latest envelope at the nodes, and its estimated relative error.
+  [[nodiscard]] std::span<const Batch> nodes() const { return std::span(work_).first(4 * fields_); }
+  [[nodiscard]] double error() const { return error_; }
   [[nodiscard]] int iterations() const { return iterations_; }
 
  private:
@@ -54,6 +57,7 @@ class EnvelopeSolver {
   NodeMatrix integrate_{};
   bool slave_heavy_ = false;
   int iterations_ = 0;
+  double error_ = 0;
   std::vector<Batch> work_;
   std::vector<double> monitored_;
   std::vector<double> previous_;

@@ -28,6 +28,10 @@ double ln_mode_unit(const Wavenumber& wavenumber, const BackgroundState& now) {
          wavenumber.ln_hubble_scale - std::log(2 * std::numbers::pi);
 }
 
+double mode_allowance(const Setup& setup, const AdjointSolutions& solutions) {
+  return setup.precision.work * (1e9 + 1e5 * static_cast<double>(solutions.values.size()));
+}
+
 double Amplitudes::product(std::size_t f, std::size_t g) const {
   const std::size_t n = fields;
   const std::span<const double> a = envelope(f);
@@ -117,9 +121,8 @@ const Amplitudes& ModeSolver::solve(const AdjointSolutions& solutions, double ti
 }
 
 const Amplitudes& ModeSolver::finish(double time, const Wavenumber& wavenumber) {
-  const Budget::Task task(
-      budget_, "a mode",
-      table_.setup().precision.work * (1e9 + 1e5 * static_cast<double>(solutions_.values.size())));
+  const Budget::Task task(budget_, "a mode", mode_allowance(table_.setup(), solutions_));
+  ++propagator_.counts().modes;
   if (chosen_state_) {
     reach_chosen_state(time, wavenumber, *chosen_state_);
   } else {

@@ -19,6 +19,9 @@ struct Wavenumber {
 // ln(H x^(3/2) / 2 pi): the factor from a solution of unit envelope to sqrt(k^3 / 2 pi^2) Q.
 double ln_mode_unit(const Wavenumber& wavenumber, const BackgroundState& now);
 
+// The work that carrying these solutions for one k may take.
+double mode_allowance(const Setup& setup, const AdjointSolutions& solutions);
+
 // A mode has no vacuum unless x is at least this when inflation begins.
 inline constexpr double kLeastOnsetDepth = 20;
 
@@ -49,8 +52,7 @@ class ModeSolver {
   // The outputs at the end of the table. The result lasts until the next call.
   const Amplitudes& solve(Superhorizon& shared, const Wavenumber& wavenumber);
 
-  // LinearFunctionals that have been carried back to `time`, in units of 1 / m at the end of the
-  // table.
+  // Functionals that have been carried back to `time`, in units of 1 / m at the end of the table.
   const Amplitudes& solve(const AdjointSolutions& solutions, double time,
                           const Wavenumber& wavenumber);
 
@@ -62,6 +64,8 @@ class ModeSolver {
   [[nodiscard]] double earliest(const Wavenumber& wavenumber) const;
 
   [[nodiscard]] Propagator& propagator() { return propagator_; }
+  // At the time of the latest amplitudes.
+  [[nodiscard]] const AdjointSolutions& solutions() const { return solutions_; }
 
  private:
   const Amplitudes& finish(double time, const Wavenumber& wavenumber);

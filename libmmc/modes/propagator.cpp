@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "libmmc/numerics/batch_math.h"
+#include "libmmc/support/error_budget.h"
 
 namespace mmc {
 namespace {
@@ -64,6 +65,31 @@ Propagator::Propagator(CoefficientTable& table, ModeOptions options, Budget& bud
       envelope_(4 * fields_) {
   options_.slave_heavy = options.slave_heavy && fields_ > 1 && fields_ <= kMaxImplicitFields &&
                          table.setup().precision.integrator != Integrator::kExplicit;
+}
+
+void Propagator::observe(std::function<void(const TakenStep&)> observer) {
+  observer_ = std::move(observer);
+  // A polynomial through 16 nodes misses a wave of this phase by 2 (phase / 4)^16 / 16!.
+  const double allowed = share(options_.tolerance, error_budget::kSteps);
+  explicit_phase_ =
+      std::min(explicit_phase_, 4 * std::pow(std::tgamma(17) * allowed / 2, 1.0 / 16));
+}
+
+void Propagator::accept(StepKind kind, const AdjointSolutions& solutions,
+                        const Restriction& restricted, Subinterval& interval, double stop) {
+  ++(kind == StepKind::kExplicit   ? counts_.explicit_steps
+     : kind == StepKind::kImplicit ? counts_.implicit_steps
+                                   : counts_.envelope_steps);
+  if (observer_) {
+    observer_({kind, interval.segment, restricted, interval.time, stop, solutions.ln_scale[0],
+               backup_, kind == StepKind::kEnvelope ? envelope_solver_.nodes() : work_});
+  }
+  interval.time = stop;
+}
+
+void Propagator::reject(AdjointSolutions& solutions) {
+  ++counts_.rejected_steps;
+  solutions.values = backup_;
 }
 
 void Propagator::charge(double iterations) {
@@ -181,17 +207,20 @@ void Propagator::explicit_step(AdjointSolutions& solutions, Subinterval& interva
     const Batch shift = solutions.orders > 1 ? Batch{} : x_squared;
     solve_common_part(restricted.length, shared ? shift + *restricted.tensor_mass : Batch{},
                       common_);
+    double error = 0;
     if (step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
           const Collocation step = collocate(
               {restricted.coupling, &shift, source, restricted.length, mass * restricted.length},
               common_, tolerance, state, work_);
           charge(step.iterations + 15);
+          error = std::max(error, step.error);
           return step.iterations > 0 && step.error <= allowed;
         })) {
-      interval.time = stop;
+      counts_.step_error = std::max(counts_.step_error, error);
+      accept(StepKind::kExplicit, solutions, restricted, interval, stop);
       return;
     }
-    solutions.values = backup_;
+    reject(solutions);
     interval.longest_explicit = 0.7 * std::abs(restricted.length);
   }
   throw Error(Reason::kTolerance, "a step of a mode did not converge");
@@ -219,10 +248,10 @@ bool Propagator::heavy_step(AdjointSolutions& solutions, Subinterval& interval,
           return heavy_step_.advance(source, frequency, share(options_.tolerance, kHeavyShare),
                                      state, work_);
         })) {
-      interval.time = stop;
+      accept(StepKind::kImplicit, solutions, restricted, interval, stop);
       return true;
     }
-    solutions.values = backup_;
+    reject(solutions);
     interval.longest_heavy = std::abs(restricted.length) / 2;
   }
   return false;
@@ -261,10 +290,10 @@ bool Propagator::wave_step(AdjointSolutions& solutions, Subinterval& interval,
           from_wave(state, there.x, there.epsilon);
           return solved;
         })) {
-      interval.time = stop;
+      accept(StepKind::kEnvelope, solutions, restricted, interval, stop);
       return true;
     }
-    solutions.values = backup_;
+    reject(solutions);
     interval.longest_wave = std::abs(restricted.length) / 2;
   }
 }
@@ -298,6 +327,7 @@ bool Propagator::find_envelopes(const AdjointSolutions& solutions, double ln_k, 
     if (!solved) {
       return false;
     }
+    counts_.vacuum_error = std::max(counts_.vacuum_error, envelope_solver_.error());
   }
   return true;
 }

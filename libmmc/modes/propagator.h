@@ -1,6 +1,7 @@
 // Carries solutions of the mode equation from one time to another, choosing the kind of each step.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "libmmc/modes/adjoint_solutions.h"
@@ -25,11 +26,32 @@ struct Instant {
   double epsilon = 0;
 };
 
+enum class StepKind : std::uint8_t { kExplicit, kImplicit, kEnvelope };
+
+// A step that one solution has just taken.
+struct TakenStep {
+  StepKind kind;
+  const Segment& segment;
+  const Restriction& coefficients;
+  double from;
+  double to;
+  double ln_scale;
+  std::span<const double> start;  // z and z'
+  std::span<const Batch> nodes;   // z, or else its envelope with theta = 0 at `from`
+};
+
 // Owns scratch space, so each thread needs its own. Wavenumbers are in the trajectory's units, in
 // which x = exp(ln_k) / (e^N H).
 class Propagator {
  public:
   Propagator(CoefficientTable& table, ModeOptions options, Budget& budget);
+  Propagator(const Propagator&) = delete;
+  Propagator& operator=(const Propagator&) = delete;
+  ~Propagator() { table_.count(counts_); }
+
+  // Shows each later step of a single solution to `observer`. Steps are then short enough for their
+  // polynomials to hold between the nodes.
+  void observe(std::function<void(const TakenStep&)> observer);
 
   // With several orders, the solutions are the coefficients of a series in k^2 / exp(2 ln_k).
   void advance(AdjointSolutions& solutions, double ln_k, double from, double to);
@@ -46,7 +68,7 @@ class Propagator {
   // Whether the segment goes far enough back from this time for `find_envelopes`.
   [[nodiscard]] bool has_room_for_vacuum(const Instant& instant, double efolds) const;
 
-  [[nodiscard]] std::size_t fields() const { return fields_; }
+  [[nodiscard]] ModeCounts& counts() { return counts_; }
 
  private:
   // One stay in a segment, with what failed attempts have taught.
@@ -72,6 +94,9 @@ class Propagator {
   // Runs `step` on each order of each column, with the source that the order before makes.
   template <typename Stepper>
   bool step_columns(AdjointSolutions& solutions, const Batch& x_squared, const Stepper& step);
+  void accept(StepKind kind, const AdjointSolutions& solutions, const Restriction& restricted,
+              Subinterval& interval, double stop);
+  void reject(AdjointSolutions& solutions);
   void charge(double iterations);
 
   CoefficientTable& table_;
@@ -83,6 +108,8 @@ class Propagator {
   EnvelopeSolver envelope_solver_;
   HeavyStep heavy_step_;
   double explicit_phase_;
+  std::function<void(const TakenStep&)> observer_;
+  ModeCounts counts_;
   CommonPart common_;
   std::vector<Batch> work_;
   std::vector<Batch> source_;

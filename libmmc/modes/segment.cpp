@@ -1,6 +1,16 @@
 #include "libmmc/modes/segment.h"
 
+#include "libmmc/numerics/batch_math.h"
+
 namespace mmc {
+
+Batch Segment::phase(double ln_k, const Batch& efolds) const {
+  // The mean of 1 / aH from `late` is a polynomial of the same degree, so nothing is lost.
+  const Batch mean = (gauss().integrate * data[kInverseAH]) / gauss().nodes;
+  NodeMatrix matrix;
+  interpolation((1 / (late - early)) * (late - efolds), matrix);
+  return std::exp(ln_k - ln_aH) * (conformal_time - (late - efolds) * (matrix * mean));
+}
 
 Restriction Restrictor::restrict_to(const Segment& segment, Sector sector, double from, double to) {
   const bool scalar = sector == Sector::kScalar;

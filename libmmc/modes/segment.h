@@ -24,7 +24,8 @@ struct Segment {
   // Nodes run backwards in time, from `late` to `early`.
   double late = 0;
   double early = 0;
-  double ln_aH = 0;  // ln aH near `late`
+  double ln_aH = 0;           // ln aH near `late`
+  double conformal_time = 0;  // tau exp(ln_aH) at `late`, with tau = 0 at the end of the table
   std::vector<Batch> data;
   StructuredMatrix layout;  // of the scalar E, without its entries
   Batch epsilon{};
@@ -47,6 +48,8 @@ struct Segment {
   mutable const Segment* earlier = nullptr;
 
   [[nodiscard]] double position(double efolds) const { return (late - efolds) / (late - early); }
+  // theta = k tau at these times, for k = exp(ln_k).
+  [[nodiscard]] Batch phase(double ln_k, const Batch& efolds) const;
   [[nodiscard]] double frequency(Sector sector) const {
     return sector == Sector::kScalar ? scalar_frequency : tensor_frequency;
   }
@@ -61,7 +64,7 @@ struct Restriction {
   double length = 0;  // negative backwards in time
 };
 
-// Owns the storage of its latest piece.
+// Owns the storage of its latest restriction.
 class Restrictor {
  public:
   Restriction restrict_to(const Segment& segment, Sector sector, double from, double to);

@@ -3,23 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libmmc/numerics/wide.h"
+#include "libmmc/numerics/kernels.h"
 
 namespace mmc {
 namespace {
 
 double& entry(Batch* column, std::size_t row) { return column[row / kNodes][row % kNodes]; }
-
-// Clears one row's entry from the others, as `multipliers` did for its own column.
-void eliminate(const Batch* __restrict multipliers, std::size_t row, std::size_t batches,
-               Batch* __restrict column) {
-  const double factor = entry(column, row);
-  for (std::size_t batch = 0; batch < batches; ++batch) {
-    for (std::size_t j = 0; j < kNodes; ++j) {
-      column[batch][j] -= factor * multipliers[batch][j];
-    }
-  }
-}
 
 }  // namespace
 
@@ -37,15 +26,11 @@ void BlockSystem::factorize(const Response& response) {
   for (std::size_t row = 0; row < size; ++row) {
     pivots_[row].row = row;
   }
-  run_widest([&] {
-    for (std::size_t step = 0; step < size; ++step) {
-      choose_pivot(step);
-      for (std::size_t later = step + 1; later < size; ++later) {
-        eliminate(&columns_[step * batches_], pivots_[step].row, batches_,
-                  &columns_[later * batches_]);
-      }
-    }
-  });
+  for (std::size_t step = 0; step < size; ++step) {
+    choose_pivot(step);
+    eliminate(std::span(columns_).subspan(step * batches_, batches_), pivots_[step].row,
+              std::span(columns_).subspan((step + 1) * batches_));
+  }
 }
 
 // Also turns the step's column into its multipliers.
@@ -66,11 +51,9 @@ void BlockSystem::choose_pivot(std::size_t step) {
 
 void BlockSystem::solve(std::span<Batch> values) {
   right_.assign(values.begin(), values.end());
-  run_widest([&] {
-    for (std::size_t step = 0; step < pivots_.size(); ++step) {
-      eliminate(&columns_[step * batches_], pivots_[step].row, batches_, right_.data());
-    }
-  });
+  for (std::size_t step = 0; step < pivots_.size(); ++step) {
+    eliminate(std::span(columns_).subspan(step * batches_, batches_), pivots_[step].row, right_);
+  }
   for (std::size_t step = 0; step < pivots_.size(); ++step) {
     entry(values.data(), step) = entry(right_.data(), pivots_[step].row) * pivots_[step].inverse;
   }

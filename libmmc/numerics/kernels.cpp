@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libmmc/numerics/batch_math.h"
+
 // A batch is held as an array of vectors, which needs vectors of a known size.
 #define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
@@ -64,9 +66,30 @@ void transform_kernel(const NodeMatrix& matrix, std::span<const Batch> in, std::
   }
 }
 
-void restriction_kernel(double from, double to, NodeMatrix& out) {
+void apply_kernel(const StructuredMatrix& matrix, std::span<const Batch> vector,
+                  std::span<Batch> out) {
+  Batch* projections = out.data() + matrix.fields;
+  project(matrix, vector.data(), projections);
+  for (std::size_t i = 0; i < matrix.fields; ++i) {
+    store(couple(matrix, Batch{}, vector.data(), projections, i), out[i]);
+  }
+}
+
+void eliminate_kernel(std::span<const Batch> multipliers, std::size_t row,
+                      std::span<Batch> columns) {
+  const std::size_t height = multipliers.size();
+  for (std::size_t first = 0; first < columns.size(); first += height) {
+    Batch* column = &columns[first];
+    const Lanes factor = broadcast(-column[row / kNodes][row % kNodes]);
+    for (std::size_t i = 0; i < height; ++i) {
+      store(mul_add(factor, load(multipliers[i]), load(column[i])), column[i]);
+    }
+  }
+}
+
+void interpolation_kernel(const Batch& points, NodeMatrix& out) {
   const GaussRule& rule = gauss();
-  const Lanes t = mul_add(broadcast(to - from), load(rule.nodes), broadcast(from));
+  const Lanes t = load(points);
   // Lagrange's products over the nodes before j, then over those after it.
   Lanes product = broadcast(1);
   for (std::size_t j = 0; j < kNodes; ++j) {
@@ -227,7 +250,9 @@ HWY_AFTER_NAMESPACE();
 namespace mmc {
 
 HWY_EXPORT(transform_kernel);
-HWY_EXPORT(restriction_kernel);
+HWY_EXPORT(apply_kernel);
+HWY_EXPORT(eliminate_kernel);
+HWY_EXPORT(interpolation_kernel);
 HWY_EXPORT(solve_common_part_kernel);
 HWY_EXPORT(collocate_kernel);
 HWY_EXPORT(refine_envelope_kernel);
@@ -236,8 +261,21 @@ void transform(const NodeMatrix& matrix, std::span<const Batch> in, std::span<Ba
   HWY_DYNAMIC_DISPATCH(transform_kernel)(matrix, in, out);
 }
 
+void apply_matrix(const StructuredMatrix& matrix, std::span<const Batch> vector,
+                  std::span<Batch> out) {
+  HWY_DYNAMIC_DISPATCH(apply_kernel)(matrix, vector, out);
+}
+
+void eliminate(std::span<const Batch> multipliers, std::size_t row, std::span<Batch> columns) {
+  HWY_DYNAMIC_DISPATCH(eliminate_kernel)(multipliers, row, columns);
+}
+
+void interpolation(const Batch& t, NodeMatrix& out) {
+  HWY_DYNAMIC_DISPATCH(interpolation_kernel)(t, out);
+}
+
 void restriction(double from, double to, NodeMatrix& out) {
-  HWY_DYNAMIC_DISPATCH(restriction_kernel)(from, to, out);
+  interpolation(from + (to - from) * gauss().nodes, out);
 }
 
 void solve_common_part(double length, const Batch& weight, CommonPart& common) {

@@ -47,7 +47,18 @@ struct Wave {
 // out[i] = matrix in[i]. The two must not overlap.
 void transform(const NodeMatrix& matrix, std::span<const Batch> in, std::span<Batch> out);
 
-// The map from a polynomial's node values to those of its restriction to [from, to].
+// Writes A v to the first n batches of `out`, which needs n + rank.
+void apply_matrix(const StructuredMatrix& matrix, std::span<const Batch> vector,
+                  std::span<Batch> out);
+
+// One step of Gaussian elimination: from each column, as long as `multipliers`, subtracts those
+// times the column's own entry in this row.
+void eliminate(std::span<const Batch> multipliers, std::size_t row, std::span<Batch> columns);
+
+// The map from a polynomial's node values to its values at the points t.
+void interpolation(const Batch& t, NodeMatrix& out);
+
+// The same for the nodes of [from, to].
 void restriction(double from, double to, NodeMatrix& out);
 
 // A weight of zero costs next to nothing, and leaves all the work to the iteration.

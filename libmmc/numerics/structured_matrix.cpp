@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "libmmc/numerics/batch_math.h"
+#include "libmmc/numerics/kernels.h"
 
 namespace mmc {
 
@@ -30,17 +31,29 @@ void StructuredMatrix::expand(std::vector<Batch>& rows, const Batch& shift) cons
   }
 }
 
+Batch StructuredMatrix::element(std::size_t i, std::size_t j) const {
+  Batch sum = dense ? entries[i * fields + j] : i == j ? entries[i] : Batch{};
+  for (std::size_t pair = 0; pair < rank * rank; ++pair) {
+    const std::size_t r = pair / rank;
+    const std::size_t s = pair % rank;
+    sum = sum + direction(r)[i] * mixing(r, s) * direction(s)[j];
+  }
+  return sum;
+}
+
 Batch StructuredMatrix::trace() const {
   Batch sum{};
   for (std::size_t i = 0; i < fields; ++i) {
-    sum = sum + entries[dense ? i * fields + i : i];
-    for (std::size_t pair = 0; pair < rank * rank; ++pair) {
-      const std::size_t r = pair / rank;
-      const std::size_t s = pair % rank;
-      sum = sum + direction(r)[i] * mixing(r, s) * direction(s)[i];
-    }
+    sum = sum + element(i, i);
   }
   return sum;
+}
+
+std::vector<Batch> StructuredMatrix::times(std::span<const Batch> vector) const {
+  std::vector<Batch> product(fields + rank);
+  apply_matrix(*this, vector, product);
+  product.resize(fields);
+  return product;
 }
 
 std::vector<double> StructuredMatrix::row_bounds(std::span<const double> weights) const {

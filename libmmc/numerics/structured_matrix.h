@@ -29,7 +29,10 @@ struct StructuredMatrix {
   // Writes A + shift by rows, whatever the form.
   void expand(std::vector<Batch>& rows, const Batch& shift = {}) const;
 
+  [[nodiscard]] Batch element(std::size_t i, std::size_t j) const;
   [[nodiscard]] Batch trace() const;
+  // A v, which costs O(n) in the second form.
+  [[nodiscard]] std::vector<Batch> times(std::span<const Batch> vector) const;
 
   // A bound on sum_J |A_IJ| weights_J for each I, at the first node.
   [[nodiscard]] std::vector<double> row_bounds(std::span<const double> weights) const;

@@ -5,6 +5,7 @@
 #include <limits>
 #include <vector>
 
+#include "libmmc/support/error_budget.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
@@ -51,11 +52,13 @@ class ModeSource::CheckingSolver {
         solver_(source.table_, source.excitations_, mode_options(block, tolerance), budget) {}
 
   Samples solve(const Wavenumber& wavenumber) {
+    settled_ = &source_;
     SolvedMode mode = spectra_.solve(solver_, wavenumber);
     if (!mode.ill_conditioned) {
       return mode.samples;
     }
-    const double promised = model_tolerance() * (is_adiabatic(block_) ? 1 : 10);
+    const double promised =
+        model_tolerance() * (is_adiabatic(block_) ? 1 : error_budget::kOtherResults);
     const double wanted = promised * std::max(tolerance_ / model_tolerance(), kLeastShare);
     std::optional<Samples> coarse;
     double margin = 1;
@@ -66,11 +69,15 @@ class ModeSource::CheckingSolver {
         break;
       }
       coarse = std::exchange(mode, *fine).samples;
+      settled_ = &level->source_;
       margin = level->model_tolerance() < kNearRounding ? kRoundingMargin : 1;
       margin = mode.decayed ? kDecayedMargin : margin;
       if (std::ranges::equal(*coarse, mode.samples, [&](const Sample& a, const Sample& b) {
             return excess(a, b, wanted * margin) <= 1;
           })) {
+        const double change = coarse->front().value / mode.samples.front().value - 1;
+        solver_.propagator().counts().add(
+            {.refined_modes = 1, .refinement_error = mode.decayed ? 0 : std::abs(change)});
         return mode.samples;
       }
       if (mode.decayed && excess(coarse->front(), mode.samples.front(), kNoise) > 1) {
@@ -79,6 +86,9 @@ class ModeSource::CheckingSolver {
     }
     return settle(coarse, mode, promised * margin, wavenumber);
   }
+
+  // Where the latest mode was last solved.
+  [[nodiscard]] ModeSource& settled() const { return *settled_; }
 
  private:
   [[nodiscard]] double model_tolerance() const {
@@ -137,12 +147,14 @@ class ModeSource::CheckingSolver {
   BlockSpectra& spectra_;
   ModeSolver solver_;
   std::unique_ptr<CheckingSolver> finer_;
+  ModeSource* settled_ = nullptr;
 };
 
-ModeSource::ModeSource(RefinementLevel& level, double end)
+ModeSource::ModeSource(RefinementLevel& level, double end, std::optional<PhasePair> curvature)
     : level_(level),
       table_(level.setup(), level.background().trajectory, end),
-      excitations_(level.background().trajectory) {}
+      excitations_(level.background().trajectory),
+      curvature_(std::move(curvature)) {}
 
 BlockSpectra& ModeSource::spectra(Block block) {
   const std::lock_guard lock(mutex_);
@@ -155,7 +167,7 @@ BlockSpectra& ModeSource::spectra(Block block) {
       looser = DenseOutput(table_.setup(), background.looser)
                    .background_at(background.looser.end - before_end);
     }
-    spectra = std::make_unique<BlockSpectra>(table_, block, looser);
+    spectra = std::make_unique<BlockSpectra>(table_, block, looser, curvature_);
   }
   return *spectra;
 }
@@ -165,9 +177,25 @@ ModeSource* ModeSource::finer(Budget& budget) {
   const std::lock_guard lock(mutex_);
   if (level != nullptr && !finer_) {
     const double before_end = level_.background().trajectory.end - table_.end().efolds;
-    finer_ = std::make_unique<ModeSource>(*level, level->background().trajectory.end - before_end);
+    finer_ = std::make_unique<ModeSource>(*level, level->background().trajectory.end - before_end,
+                                          curvature_);
   }
   return finer_.get();
+}
+
+ModeSource& ModeSource::resolving(Block block, const Wavenumber& wavenumber, Budget& budget) {
+  CheckingSolver solver(*this, block, table_.setup().precision.tolerance, budget);
+  solver.solve(wavenumber);
+  return solver.settled();
+}
+
+ModeCounts ModeSource::counts() {
+  const std::lock_guard lock(mutex_);
+  ModeCounts counts = finer_ ? finer_->counts() : ModeCounts{.refinement_levels = -1};
+  const int levels = counts.refinement_levels + 1;
+  counts.add(table_.counts());
+  counts.refinement_levels = levels;
+  return counts;
 }
 
 ModeSource::Solver ModeSource::solver(Block block, double tolerance, Budget& budget) {

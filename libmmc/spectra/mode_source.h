@@ -15,13 +15,20 @@ namespace mmc {
 
 class ModeSource {
  public:
-  // The level must outlive it.
-  ModeSource(RefinementLevel& level, double end);
+  // The level must outlive it. `curvature` is the final curvature perturbation, if that is not R.
+  ModeSource(RefinementLevel& level, double end, std::optional<PhasePair> curvature = {});
 
   // Solves one mode of a block, and checks an ill-conditioned one on finer refinement levels. Each
   // thread needs its own.
   using Solver = std::function<Samples(const Wavenumber&)>;
   Solver solver(Block block, double tolerance, Budget& budget);
+
+  // The source on whose refinement level this mode settles: usually this one. On another, add the
+  // difference between the ends of the two tables to ln k.
+  ModeSource& resolving(Block block, const Wavenumber& wavenumber, Budget& budget);
+
+  // The work so far, on this level and the finer ones.
+  [[nodiscard]] ModeCounts counts();
 
   [[nodiscard]] CoefficientTable& table() { return table_; }
   [[nodiscard]] const Excitations& excitations() const { return excitations_; }
@@ -35,6 +42,7 @@ class ModeSource {
   RefinementLevel& level_;
   CoefficientTable table_;
   Excitations excitations_;
+  std::optional<PhasePair> curvature_;
   std::mutex mutex_;
   std::array<std::unique_ptr<BlockSpectra>, kBlocks> blocks_;
   std::unique_ptr<ModeSource> finer_;

@@ -36,7 +36,8 @@ PanelFit fit_panel(std::span<const std::optional<Samples>> samples, std::size_t 
   if (least > 0 || most < 0) {
     const Batch logarithms = each(values, [](double value) { return std::log(std::abs(value)); });
     if (tail(logarithms) <= (bounds ? kBoundTolerance : tolerance)) {
-      return {gauss().to_legendre * logarithms, std::copysign(1.0, least), true};
+      return {gauss().to_legendre * logarithms, std::copysign(1.0, least), true,
+              bounds ? 0 : tail(logarithms)};
     }
   }
   // Below this, numbers have lost digits to underflow.

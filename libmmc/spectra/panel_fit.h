@@ -12,6 +12,7 @@ struct PanelFit {
   Batch series{};   // Legendre coefficients, of ln |P| if `sign` is not 0, else of P
   double sign = 0;  // 0 if the spectrum vanishes or changes sign
   bool resolved = false;
+  double error = 0;  // relative, if the fit is of ln |P|
 
   // At the fraction t of the interval.
   [[nodiscard]] double operator()(double t) const;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libmmc/support/error_budget.h"
+
 namespace mmc {
 namespace {
 
@@ -87,14 +89,18 @@ void SpectrumTable::solve(const std::vector<Panel*>& panels, Budget& budget) {
     const auto own = std::span(samples).subspan(i * kNodes, kNodes);
     fresh[i]->fits.resize(is_adiabatic(block_) ? 1 : kSlots);
     for (std::size_t slot = 0; slot < fresh[i]->fits.size(); ++slot) {
-      fresh[i]->fits[slot] = fit_panel(
-          own, slot,
-          tail_share(fresh[i]->high - fresh[i]->low) * tolerance * (is_adiabatic(block_) ? 1 : 10));
+      fresh[i]->fits[slot] =
+          fit_panel(own, slot,
+                    tail_share(fresh[i]->high - fresh[i]->low) * tolerance *
+                        (is_adiabatic(block_) ? 1 : error_budget::kOtherResults));
+      counts_.interpolation_error =
+          std::max(counts_.interpolation_error, fresh[i]->fits[slot].error);
     }
     fresh[i]->worth_halving = std::ranges::all_of(own, [](const std::optional<Samples>& solved) {
       return solved && std::ranges::none_of(*solved, &Sample::bound);
     });
     fresh[i]->tried = true;
+    ++counts_.panels;
   }
 }
 
@@ -126,6 +132,7 @@ void SpectrumTable::interpolate(std::size_t slot, std::span<const double> ln_k,
     }
   }
   if (!leftover.empty()) {
+    counts_.direct_modes += leftover.size();
     const std::vector<Samples> samples =
         spectra_.solve(block_, leftover_ln_k, spectra_.setup().precision.tolerance, budget);
     for (std::size_t i = 0; i < leftover.size(); ++i) {
@@ -152,16 +159,31 @@ std::optional<double> SpectrumTable::smooth_slope(std::size_t slot, double ln_k,
 
 double SpectrumTable::spline_spacing(std::size_t slot, double low, double high, double tolerance,
                                      Budget& budget) {
-  const std::lock_guard lock(mutex_);
   // The ends say best why a range cannot be had.
   spectra_.solve(block_, std::array{low, high}, spectra_.setup().precision.tolerance, budget);
+  double spacing = kWidestSpacing;
+  for (const Piece& piece : pieces(slot, low, high, budget)) {
+    if (!piece.fit.resolved) {
+      throw Error(Reason::kTolerance, "the spectrum cannot be tabulated in this range of k");
+    }
+    if (piece.fit.sign != 0) {
+      // A cubic spline's error is h^4 P'''' / 384 at best, and up to five times that near its ends.
+      const double roughness = fourth_derivative(piece.fit, piece.high - piece.low);
+      spacing = std::min(spacing, std::pow(384 / 5.0 * tolerance / roughness, 0.25));
+    }
+  }
+  return spacing;
+}
+
+std::vector<SpectrumTable::Piece> SpectrumTable::pieces(std::size_t slot, double low, double high,
+                                                        Budget& budget) {
+  const std::lock_guard lock(mutex_);
   std::vector<Panel*> level;
   for (double at = std::max(low, range_.first + 1e-9); root(at) != nullptr && at < high;) {
     level.push_back(root(at));
     at = level.back()->high + 1e-9;
   }
-  // A cubic spline's error is h^4 P'''' / 384 at best, and up to five times that near its ends.
-  double spacing = kWidestSpacing;
+  std::vector<const Panel*> leaves;
   for (std::size_t visited = 0; !level.empty();) {
     visited += level.size();
     if (static_cast<double>(visited) > kMostPanels * spectra_.setup().precision.work) {
@@ -171,23 +193,29 @@ double SpectrumTable::spline_spacing(std::size_t slot, double low, double high, 
     solve(level, budget);
     std::vector<Panel*> next;
     for (Panel* panel : level) {
-      const PanelFit& fit = panel->fits[slot];
-      if (panel->needs_halving(slot)) {
-        for (Panel* half : {&panel->half(false), &panel->half(true)}) {
-          if (half->high > low && half->low < high) {
-            next.push_back(half);
-          }
+      if (!panel->needs_halving(slot)) {
+        leaves.push_back(panel);
+        continue;
+      }
+      for (Panel* half : {&panel->half(false), &panel->half(true)}) {
+        if (half->high > low && half->low < high) {
+          next.push_back(half);
         }
-      } else if (!fit.resolved) {
-        throw Error(Reason::kTolerance, "the spectrum cannot be tabulated in this range of k");
-      } else if (fit.sign != 0) {
-        const double roughness = fourth_derivative(fit, panel->high - panel->low);
-        spacing = std::min(spacing, std::pow(384 / 5.0 * tolerance / roughness, 0.25));
       }
     }
     level = std::move(next);
   }
-  return spacing;
+  std::ranges::sort(leaves, {}, &Panel::low);
+  std::vector<Piece> found;
+  for (const Panel* leaf : leaves) {
+    found.push_back({leaf->low, leaf->high, leaf->fits[slot]});
+  }
+  return found;
+}
+
+TableCounts SpectrumTable::counts() {
+  const std::lock_guard lock(mutex_);
+  return counts_;
 }
 
 }  // namespace mmc

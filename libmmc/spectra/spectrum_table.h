@@ -14,6 +14,13 @@
 
 namespace mmc {
 
+// The work of a table so far.
+struct TableCounts {
+  std::uint64_t panels = 0;
+  std::uint64_t direct_modes = 0;  // solved at the requested k, since no panel fitted
+  double interpolation_error = 0;  // the largest estimate for a panel that fitted, relative
+};
+
 class SpectrumTable {
  public:
   SpectrumTable(Spectra& spectra, Block block);
@@ -28,6 +35,17 @@ class SpectrumTable {
   // The spacing in ln k at which a cubic spline of a positive spectrum has this relative error.
   double spline_spacing(std::size_t slot, double low, double high, double tolerance,
                         Budget& budget);
+
+  struct Piece {
+    double low;  // ln k
+    double high;
+    PanelFit fit;  // not resolved where a mode failed
+  };
+
+  // The finest panels that overlap this range, in order and without gaps, within Spectra::range.
+  std::vector<Piece> pieces(std::size_t slot, double low, double high, Budget& budget);
+
+  [[nodiscard]] TableCounts counts();
 
  private:
   struct Panel {
@@ -50,6 +68,7 @@ class SpectrumTable {
   std::pair<double, double> range_;
   std::mutex mutex_;
   std::map<double, Panel> roots_;
+  TableCounts counts_;
 };
 
 }  // namespace mmc

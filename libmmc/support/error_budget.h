@@ -11,6 +11,9 @@ inline constexpr double kInterpolation = 0.2;
 
 static_assert(kBackground + kCoefficients + kSteps + kVacuum + kInterpolation < 1 + 1e-12);
 
+// A dense mode is read between its steps' ends and differentiated, so it is solved more tightly.
+inline constexpr double kDenseModes = 0.03;
+
 // Every result but P_R and P_h is allowed this many tolerances.
 inline constexpr double kOtherResults = 10;
 
