@@ -32,8 +32,13 @@ ROUGHER = Effort(tolerance=1e-12, depth=2.5)  # its difference from CAREFUL boun
 class ForwardSolution:
     """Takes the keys of a model file, with formulas in place of built-ins."""
 
-    def __init__(self, model: dict[str, Any], effort: Effort = CAREFUL) -> None:
-        self._model = CompiledModel(model, effort.tolerance)
+    def __init__(
+        self,
+        model: dict[str, Any],
+        effort: Effort = CAREFUL,
+        equations: type[CompiledModel] = CompiledModel,
+    ) -> None:
+        self._model = equations(model, effort.tolerance)
         rows = self._model.trace(self._initial_state(model["initial"]), _MAX_STEP)
         self._times, self._states = rows[:, 0].copy(), rows[:, 3:].copy()
         self._ln_ah = self._times + np.log(rows[:, 1]) / 2
