@@ -1,5 +1,6 @@
 """Primordial power spectra of multifield inflation."""
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from mmc import _native
@@ -26,14 +27,25 @@ __all__ = [
     "sample",
 ]
 
+# These are imported on first use, to keep `import mmc` quick.
+_SUBMODULES = ("class_table", "ensemble", "legacy", "plot", "theory")
+
 if TYPE_CHECKING:
+    from mmc import class_table as class_table
+    from mmc import ensemble as ensemble
+    from mmc import legacy as legacy
+    from mmc import plot as plot
+    from mmc import theory as theory
     from mmc.ensemble import sample
 else:
 
     def __getattr__(name: str) -> Any:
-        # Imported on first use, to keep `import mmc` quick.
         if name == "sample":
-            from mmc.ensemble import sample
-
-            return sample
+            return importlib.import_module("mmc.ensemble").sample
+        if name in _SUBMODULES:
+            return importlib.import_module(f"mmc.{name}")
         raise AttributeError(f"module 'mmc' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        # Without theory, since help(mmc) would import it, and Cobaya may not be installed.
+        return sorted({*globals(), "sample", *_SUBMODULES} - ({"theory"} - set(globals())))

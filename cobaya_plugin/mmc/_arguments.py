@@ -38,16 +38,25 @@ def real_numbers(name: str, values: ArrayLike) -> Array:
 
 
 def _plain(value: Any) -> Any:
+    """The same, made of dicts, lists, text and Python's numbers."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Mapping):
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
     if hasattr(value, "tolist") and not isinstance(plain := value.tolist(), type(value)):
-        return plain
+        return _plain(plain)
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
-    if isinstance(value, Mapping):
-        return dict(value)
-    if isinstance(value, range):
-        return list(value)
+    if hasattr(value, "free_symbols"):
+        from mmc._sympy import formula
+
+        return formula(value)
     if hasattr(value, "__float__"):
         return float(value)
+    if callable(value):
+        raise TypeError("a function cannot be a key's value; pass it as Model(keys, potential=f)")
     raise TypeError(f"{value!r} is not a number, text, a list or a dict")
 
 
@@ -56,7 +65,7 @@ def mapping_text(model: Mapping[str, Any]) -> str:
     import json
 
     try:
-        return json.dumps(model, default=_plain, ensure_ascii=False, indent=1)
+        return json.dumps(_plain(model), ensure_ascii=False, indent=1)
     except (TypeError, ValueError, RecursionError) as error:
         raise InputError(f"cannot read the model: {error}") from None
 

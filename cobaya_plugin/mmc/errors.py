@@ -24,7 +24,17 @@ class InputError(Error, ValueError):
     reason = "bad_input"
 
 
-class Undefined(InputError):
+class _NoSuchKey(InputError, KeyError):
+    """As a mapping must raise. KeyError alone would put the message in quotes."""
+
+    __str__ = Exception.__str__
+
+
+class UnknownName(_NoSuchKey):
+    """A solution was indexed by a name that is not one of its model's observables."""
+
+
+class Undefined(_NoSuchKey):
     """The result does not exist for this solution, as n_iso with one field."""
 
     reason = "undefined"

@@ -21,7 +21,7 @@ _SIZE_MAX = 2**64 - 1
 def _parse(text: str | bytes, potential: Potential | None) -> _native.Model:
     if potential is None:
         return _native.Model.from_yaml(text)
-    if not callable(potential):
+    if not callable(potential) or hasattr(potential, "free_symbols"):
         raise InputError(
             f"the argument `potential` must be a function, not {potential!r}; "
             "a formula goes under the model's own key `potential`"
@@ -106,7 +106,7 @@ class Model:
     def solve(self, /, **numbers: float) -> Solution:
         """Solves the background with these numbers set. The model stays as it is."""
         handle = self._handle.with_numbers(numbers) if numbers else self._handle
-        return Solution(handle.solve(), self._potential)
+        return Solution(handle, self._potential)
 
     def draw(self, seed: int, index: int) -> Model:
         """A new model drawn from `priors`. It depends only on this one, the seed and the index."""
@@ -200,3 +200,8 @@ class Model:
     def __repr__(self) -> str:
         fields = self.fields
         return f"<mmc.Model of {', '.join(fields) if len(fields) < 6 else f'{len(fields)} fields'}>"
+
+    def _repr_html_(self) -> str:
+        from mmc._display import model_html
+
+        return model_html(self)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 from mmc import _native
 from mmc._arguments import real_numbers, whole_number
-from mmc.errors import InputError, Undefined
+from mmc.errors import InputError, Rejected, SolverError, Undefined, UnknownName
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -41,30 +42,59 @@ def _wavenumbers(k: Any, hertz: Any) -> Any:
     return k if hertz is None else k_of_frequency(hertz)
 
 
-class Solution:
-    """What `Model.solve` returns. It never changes, and threads may share it.
+class Solution(Mapping[str, float]):
+    """What `Model.solve` returns: a mapping of observables, each computed when first asked for.
 
-    k is in 1/Mpc, N counts e-folds from the start of the run, and the reduced Planck mass is 1.
+    It never changes, and threads may share it. k is in 1/Mpc, N counts e-folds from the start of
+    the run, and the reduced Planck mass is 1.
     """
 
-    __slots__ = ("__weakref__", "_handle", "_potential")
-    # Without this, `in` and `for` would try solution[0], solution[1], ...
-    __iter__ = None
+    __slots__ = ("__weakref__", "_handle", "_model", "_potential")
+    # A mapping's own would compute every result.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
-    def __init__(self, handle: _native.Solution, potential: Potential | None) -> None:
-        self._handle = handle
-        self._potential = potential  # The handle only borrows it.
+    def __init__(self, model: _native.Model, potential: Potential | None) -> None:
+        self._model = model
+        self._potential = potential  # The handles only borrow it.
+        self._handle = model.solve()
 
     def __getitem__(self, name: str) -> float:
         """An observable, such as "n_s". Raises `Undefined` if this solution has none."""
-        return self._handle.observable(name)
-
-    def get(self, name: str) -> float | None:
-        """An observable, or None if it is undefined. An unknown name is still an error."""
         try:
             return self._handle.observable(name)
+        except InputError as error:
+            if isinstance(error, Undefined) or self._is_observable(name):
+                raise
+            raise UnknownName(str(error), error.reason) from None
+
+    def _is_observable(self, name: object) -> bool:
+        known = self._model.names(_native.OBSERVABLES)
+        return isinstance(name, str) and name.partition("@")[0] in known
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """An observable, or the default if it is undefined. An unknown name is still an error."""
+        try:
+            return self[name]
         except Undefined:
-            return None
+            return default
+
+    def __contains__(self, name: object) -> bool:
+        """Whether this observable exists, even if it cannot be computed."""
+        try:
+            return self._is_observable(name) and self.get(str(name)) is not None
+        except (Rejected, SolverError):
+            return True
+
+    def __iter__(self) -> Iterator[str]:
+        """The observables that the model's `output` selects, less those that are undefined."""
+        return (name for name in self._model.names(_native.OUTPUT_OBSERVABLES) if name in self)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __bool__(self) -> bool:
+        return True
 
     def at(self, name: str, k: float) -> float:
         """A result of the pivot, such as "r", at another k. `solution["r@0.002"]` is the same."""
@@ -124,7 +154,9 @@ class Solution:
     def diagnostics(self) -> dict[str, Any]:
         """The integrator, the steps taken and the estimated errors of the work done so far."""
         integrator, numbers = self._handle.diagnostics()
-        return {"integrator": integrator, **numbers}
+        # The counts come as floats.
+        whole = {name: int(x) for name, x in numbers.items() if "error" not in name and x % 1 == 0}
+        return {"integrator": integrator, **numbers, **whole}
 
     def table_points(self, name: str, k_min: float, k_max: float, tolerance: float) -> int:
         """How many points, uniform in ln k, a cubic spline needs for this relative error."""
@@ -166,3 +198,8 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<mmc.Solution of {self['N_total']:.6g} e-folds>"
+
+    def _repr_html_(self) -> str:
+        from mmc._display import solution_html
+
+        return solution_html(self, self._model.get("k_pivot"))

@@ -1,12 +1,11 @@
 #include "cobaya_plugin/src/call.h"
 
 #include <mmc.h>
-#include <pybind11/numpy.h>
 
-#include <algorithm>
 #include <chrono>
 #include <cstring>
-#include <exception>
+#include <thread>
+#include <utility>
 
 namespace mmc::python {
 namespace {
@@ -18,7 +17,9 @@ using Clock = std::chrono::steady_clock;
 constexpr auto kSignalPeriod = std::chrono::milliseconds(50);
 
 unsigned long main_thread = 0;
-Clock::time_point next_signal_check;  // Used by the main thread alone.
+Clock::time_point next_signal_check;                   // Used by the main thread alone.
+PyObject* evaluate = nullptr;                          // mmc._callback.evaluate
+thread_local PyThreadState* released_state = nullptr;  // null while this thread holds the GIL
 
 [[noreturn]] void raise_error(int reason, const py::str& message) {
   const py::object error = py::module_::import("mmc.errors")
@@ -27,14 +28,31 @@ Clock::time_point next_signal_check;  // Used by the main thread alone.
   throw py::error_already_set();
 }
 
-// Checks one of the three things that a potential returns, and copies it unless `out` is null.
-void copy_returned(const py::object& returned, const char* what, std::size_t size, double* out) {
-  const auto array = py::array_t<double, py::array::c_style>::ensure(returned);
-  if (returned.is_none() || !array || static_cast<std::size_t>(array.size()) != size) {
-    raise_invalid(py::str("the potential must return {} as {} real number(s), not {!r}")
-                      .format(what, size, returned));
-  }
-  if (out != nullptr) std::copy_n(array.data(), size, out);
+// Once Python is exiting, it ends any other thread that asks for the GIL by unwinding its stack.
+// That would run Python's destructors without the GIL, and abort at the C API's catch-all. So the
+// thread sleeps here until the process is gone, as Python itself has it do from 3.14.
+// `body` must not throw, or hold an object with a destructor.
+template <class Body>
+void or_sleep_at_exit(const Body& body) {
+  struct Sleeper {
+    bool is_unwinding = true;
+    ~Sleeper() {
+      while (is_unwinding) std::this_thread::sleep_for(std::chrono::hours(1));
+    }
+  } sleeper;
+  body();
+  sleeper.is_unwinding = false;
+}
+
+// Runs a callback's body with the GIL, unless an earlier one has raised. Gives 0 if it succeeds.
+template <class Body>
+int call_back(const Body& succeeds) {
+  const bool borrows = released_state != nullptr;
+  bool success = false;
+  if (borrows) restore_gil();
+  or_sleep_at_exit([&] { success = PyErr_Occurred() == nullptr && succeeds(); });
+  if (borrows) release_gil();
+  return success ? 0 : 1;
 }
 
 }  // namespace
@@ -53,44 +71,45 @@ void check(int status) {
 
 void raise_invalid(const py::str& message) { raise_error(MMC_REASON_BAD_INPUT, message); }
 
-void remember_main_thread() {
+void release_gil() { released_state = PyEval_SaveThread(); }
+
+void restore_gil() {
+  or_sleep_at_exit([] { PyEval_RestoreThread(std::exchange(released_state, nullptr)); });
+}
+
+void prepare_callbacks() {
   const py::object thread = py::module_::import("threading").attr("main_thread")();
   main_thread = thread.attr("ident").cast<unsigned long>();
+  evaluate = py::object(py::module_::import("mmc._callback").attr("evaluate")).release().ptr();
 }
 
 int poll_signals(void* /*user*/) {
   if (PyThread_get_thread_ident() != main_thread) return 0;
   const Clock::time_point now = Clock::now();
   if (now < next_signal_check) return 0;
-  const py::gil_scoped_acquire gil;
-  if (PyErr_Occurred() != nullptr || PyErr_CheckSignals() != 0) return 1;
-  next_signal_check = now + kSignalPeriod;
-  return 0;
+  const int stop = call_back([] { return PyErr_CheckSignals() == 0; });
+  if (stop == 0) next_signal_check = now + kSignalPeriod;
+  return stop;
 }
 
 int evaluate_potential(std::size_t n, const double* phi, double* value, double* gradient,
                        double* hessian, void* user) {
-  const py::gil_scoped_acquire gil;
-  if (PyErr_Occurred() != nullptr) return 1;
-  try {
-    const py::handle potential(static_cast<PyObject*>(user));
-    const py::object returned = potential(py::array_t<double>(static_cast<py::ssize_t>(n), phi));
-    if (!(py::isinstance<py::tuple>(returned) || py::isinstance<py::list>(returned)) ||
-        py::len(returned) != 3) {
-      raise_invalid(
-          py::str("the potential must return (V, gradient, hessian), not {!r}").format(returned));
-    }
-    const py::sequence parts = returned;
-    copy_returned(parts[0], "V", 1, value);
-    copy_returned(parts[1], "the gradient", n, gradient);
-    copy_returned(parts[2], "the Hessian", n * n, hessian);
-    return 0;
-  } catch (py::error_already_set& error) {
-    error.restore();
-  } catch (const std::exception& error) {
-    py::set_error(PyExc_RuntimeError, error.what());
-  }
-  return 1;
+  return call_back([&] {
+    const std::size_t size = n * sizeof(double);
+    PyObject* const fields = PyByteArray_FromStringAndSize(
+        static_cast<const char*>(static_cast<const void*>(phi)), static_cast<Py_ssize_t>(size));
+    if (fields == nullptr) return false;
+    PyObject* const packed =
+        PyObject_CallFunctionObjArgs(evaluate, static_cast<PyObject*>(user), fields, nullptr);
+    Py_DecRef(fields);
+    if (packed == nullptr) return false;
+    const char* const data = PyBytes_AsString(packed);
+    std::memcpy(value, data, sizeof(double));
+    std::memcpy(gradient, data + sizeof(double), size);
+    if (hessian != nullptr) std::memcpy(hessian, data + sizeof(double) + size, n * size);
+    Py_DecRef(packed);
+    return true;
+  });
 }
 
 }  // namespace mmc::python

@@ -13,19 +13,21 @@ void check(int status);
 // Raises mmc.InputError.
 [[noreturn]] void raise_invalid(const pybind11::str& message);
 
-// Runs one call of the C API without the GIL, and checks its status.
+// Give up the GIL and take it back. Callbacks in between may borrow it.
+void release_gil();
+void restore_gil();
+
+// Runs one call of the C API without the GIL, and checks its status. The C API never throws.
 template <class Call>
 void call_released(const Call& call) {
-  // No scope guard: the C API never throws, and Python ends a daemon thread by unwinding from
-  // PyEval_RestoreThread, which inside a destructor would abort the process.
-  PyThreadState* const state = PyEval_SaveThread();
+  release_gil();
   const int status = call();
-  PyEval_RestoreThread(state);
+  restore_gil();
   check(status);
 }
 
-// Notes which thread receives signals. Call it once, before poll_signals.
-void remember_main_thread();
+// Notes which thread receives signals, and finds what the callbacks need. Call it once, first.
+void prepare_callbacks();
 
 // An mmc_interrupt_fn that runs Python's signal handlers, and stops the call if one raises.
 int poll_signals(void* user);

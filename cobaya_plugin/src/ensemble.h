@@ -1,4 +1,4 @@
-// mmc._native.RowMaker, for mmc.ensemble.
+// mmc._native.RowMaker and format_rows, which make the rows of CSV files.
 #pragma once
 
 #include <pybind11/pybind11.h>

@@ -300,7 +300,7 @@ void bind_solution(py::module_& module) {
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
-  remember_main_thread();
+  prepare_callbacks();
   bind_solution(module);
   bind_model(module);
   bind_ensemble(module);

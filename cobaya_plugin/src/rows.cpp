@@ -44,14 +44,26 @@ void add_crossing(const mmc_solution* solution, const RowLayout& layout,
   }
 }
 
-// The shortest digits that read back exactly, in any locale.
-void append_number(double value, std::string& text) {
-  std::array<char, 32> digits{};
-  text += ',';
-  text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr);
+std::string notice_names(const mmc_solution* solution) {
+  std::size_t count = 0;
+  require(mmc_notice_count(solution, &count));
+  std::string names;
+  for (std::size_t i = 0; i < count; ++i) {
+    const char* name = nullptr;
+    const char* message = nullptr;
+    require(mmc_notice(solution, i, &name, &message));
+    names += i == 0 ? "" : " ";
+    names += name;
+  }
+  return names;
 }
 
 }  // namespace
+
+void append_number(double value, std::string& text) {
+  std::array<char, 32> digits{};
+  text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr);
+}
 
 RowMaker::RowMaker(RowLayout layout) : layout_(std::move(layout)) {}
 
@@ -63,7 +75,7 @@ Row RowMaker::make(const mmc_model* model, std::size_t seed, std::size_t index) 
     mmc_model* drawn = nullptr;
     require(mmc_model_draw(model, seed, index, &drawn));
     const std::unique_ptr<mmc_model, void (*)(mmc_model*)> owner(drawn, mmc_model_free);
-    fill(drawn, values);
+    fill(drawn, values, row.message);
   } catch (const Loss& loss) {
     row.reason = loss.reason;
     row.message = loss.what();
@@ -77,12 +89,19 @@ Row RowMaker::make(const mmc_model* model, std::size_t seed, std::size_t index) 
     row.text += ',';
     row.text += row.reason == MMC_REASON_NONE ? "ok" : mmc_reason_name(row.reason);
   }
-  for (const double value : values) append_number(value, row.text);
+  for (const double value : values) {
+    row.text += ',';
+    append_number(value, row.text);
+  }
+  if (layout_.with_notices) {
+    row.text += ',';
+    if (row.reason == MMC_REASON_NONE) row.text += row.message;
+  }
   row.text += '\n';
   return row;
 }
 
-void RowMaker::fill(mmc_model* drawn, std::vector<double>& values) {
+void RowMaker::fill(mmc_model* drawn, std::vector<double>& values, std::string& notices) {
   for (const std::string& name : layout_.inputs) {
     require(mmc_model_get(drawn, name.c_str(), &values.emplace_back(kUndefined)));
   }
@@ -102,6 +121,7 @@ void RowMaker::fill(mmc_model* drawn, std::vector<double>& values) {
                                                                                          : 0);
   }
   add_crossing(solution, layout_, values);
+  if (layout_.with_notices) notices = notice_names(solution);
 }
 
 }  // namespace mmc::python

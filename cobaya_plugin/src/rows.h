@@ -14,6 +14,7 @@ namespace mmc::python {
 // What a row holds after the draw's index, in order.
 struct RowLayout {
   bool with_status = false;
+  bool with_notices = false;  // whose names are the last cell
   std::vector<std::string> inputs;
   std::vector<std::string> results;
   std::vector<std::string> bounds;  // results that are flagged when they are only upper bounds
@@ -23,9 +24,12 @@ struct RowLayout {
 
 struct Row {
   int reason = MMC_REASON_NONE;
-  std::string message;
-  std::string text;  // one line of CSV
+  std::string message;  // why the draw is lost, or else the names of its notices
+  std::string text;     // one line of CSV
 };
+
+// Appends the shortest digits that read back exactly, in any locale.
+void append_number(double value, std::string& text);
 
 class RowMaker {
  public:
@@ -38,7 +42,7 @@ class RowMaker {
   void stop() { stopped_ = true; }
 
  private:
-  void fill(mmc_model* drawn, std::vector<double>& values);
+  void fill(mmc_model* drawn, std::vector<double>& values, std::string& notices);
 
   RowLayout layout_;
   std::atomic<bool> stopped_ = false;

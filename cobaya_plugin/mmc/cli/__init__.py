@@ -4,7 +4,9 @@ import argparse
 import importlib
 import io
 import os
+import re
 import sys
+import warnings
 from collections.abc import Sequence
 
 import mmc
@@ -12,11 +14,12 @@ from mmc.cli._messages import complain, explain
 
 _COMMANDS = {
     "run": "solve a model and print its results",
-    "plot": "plot spectra, a trajectory, a mode or an ensemble",
+    "plot": "plot a model, or a file of its results",
     "sample": "draw an ensemble from a model's priors",
-    "models": "list the built-in potentials",
+    "models": "list the built-in potentials, or print a model file for one",
     "convert": "turn a MultiModeCode parameter file into a model file",
     "config": "print the flags that compile against the library",
+    "cosmomc": "add libmmc to a CosmoMC source tree",
 }
 # A shell's codes for death by SIGINT and SIGPIPE.
 _INTERRUPTED = 130
@@ -34,6 +37,8 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         if name == chosen:
             module = importlib.import_module(f"mmc.cli.{name}")
             module.add_arguments(command)
+            # Before Python 3.13, -1e-3 would be taken for a flag.
+            command._negative_number_matcher = re.compile(r"-\.?\d")
             command.set_defaults(_run=module.run)
     return parser
 
@@ -54,11 +59,16 @@ def _flush_or_discard() -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs the command and returns its exit code."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if "numpy" not in sys.modules:
+        # Nothing here multiplies large matrices, and starting a thread on each core takes time.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         args = _parser(arguments[0] if arguments else None).parse_args(arguments)
-        status: int = args._run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+            status: int = args._run(args)
         sys.stdout.flush()
     except mmc.Error as error:
         return _fail(explain(error), error.status)

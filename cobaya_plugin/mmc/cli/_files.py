@@ -5,14 +5,14 @@ import csv
 import io
 import math
 import os
-import sys
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 import mmc
+from mmc import _progress
 from mmc._types import Array, Columns
 from mmc.class_table import format_class_table
 from mmc.cli._options import k_range
@@ -22,6 +22,7 @@ _RANGE_POINTS = 100
 # CLASS needs two rows beyond each end of its own range, which starts near 7e-6/Mpc.
 _CLASS_RANGE = (1e-6, 100.0)
 _CLASS_POINTS_PER_DECADE = 10
+_MOST_SIDES = 200  # which make up to 1.4 million triangles
 
 
 def check_targets(source: str, paths: list[str]) -> None:
@@ -38,18 +39,6 @@ def check_targets(source: str, paths: list[str]) -> None:
         seen[real] = "another output"
 
 
-def write(path: str, text: str) -> None:
-    if path == STDOUT:
-        sys.stdout.write(text)
-        return
-    try:
-        with open(path, "w", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        error.filename = path  # A full disk does not name it.
-        raise
-
-
 def csv_text(columns: Mapping[str, NDArray[Any]]) -> str:
     """One header line, then the shortest digits that give each number back exactly."""
     text = io.StringIO()
@@ -59,9 +48,34 @@ def csv_text(columns: Mapping[str, NDArray[Any]]) -> str:
     return text.getvalue()
 
 
-def wavenumbers(model: mmc.Model, args: argparse.Namespace) -> Array:
-    ends = k_range(args)
-    return model.output_k if ends is None else np.geomspace(*ends, args.points or _RANGE_POINTS)
+def axis(model: mmc.Model, args: argparse.Namespace) -> Columns:
+    """The wavenumbers, and their frequencies if the range is given in those."""
+    if (ends := k_range(args)) is None:
+        return {"k": model.output_k}
+    points = args.points or _RANGE_POINTS
+    if args.hertz_range is None:
+        return {"k": np.geomspace(*ends, points)}
+    low, high = args.hertz_range
+    hertz = np.geomspace(low, high, points)
+    return {"k": mmc.k_of_frequency(hertz), "hertz": hertz}
+
+
+def bispectrum(solution: mmc.Solution, k1: ArrayLike, k2: ArrayLike, k3: ArrayLike) -> Columns:
+    """The sides of each triangle, and the bispectrum in its three forms."""
+    sides = {name: np.asarray(k, float) for name, k in (("k1", k1), ("k2", k2), ("k3", k3))}
+    _progress.doing(f"computing the bispectrum of {sides['k1'].size} triangles")
+    f_NL = solution.bispectrum("f_NL", k1, k2, k3)
+    return sides | {n: solution.bispectrum(n, k1, k2, k3) for n in ("B", "shape")} | {"f_NL": f_NL}
+
+
+def triangles(solution: mmc.Solution, k: Array) -> Columns:
+    """The bispectrum of every triangle with sides k1 <= k2 <= k3 among these."""
+    k = np.unique(k)
+    if k.size > _MOST_SIDES:
+        raise mmc.InputError(f"--bispectrum takes at most {_MOST_SIDES} k; lower --points")
+    k1, k2, k3 = np.meshgrid(k, k, k, indexing="ij", sparse=True)
+    first, second, third = np.nonzero((k1 <= k2) & (k2 <= k3) & (k3 <= k1 + k2))
+    return bispectrum(solution, k[first], k[second], k[third])
 
 
 def class_text(model: mmc.Model, solution: mmc.Solution, args: argparse.Namespace) -> str:
@@ -92,6 +106,8 @@ def history(
     points = {} if args.points is None else {"points": args.points}
     if name == "trajectory":
         return solution.trajectory(**points)
+    if name == "reheating_history":
+        return solution.reheating_history(**points)
     if name == "crossings":
         return _crossings_and_end(model, solution, k)
     follow = solution.mode_history if name == "mode_history" else solution.mode_matrix

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import mmc
 import mmc.legacy
+from mmc._files import write_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
         output = Path(args.output)
         if output.is_file() and output.stat().st_size > 0 and not args.overwrite:
             raise mmc.InputError(f"{output} exists; replace it by --overwrite")
-        output.write_text(text, encoding="utf-8")
+        write_files({output: text})
     for notice in notices:
         print("mmc: notice:", notice, file=sys.stderr)
     return 0

@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--crossing", type=float, metavar="N", help="record the fields N e-folds before the end")
     add("--keep-rejected", action="store_true", help="write rejected and failed draws too")
+    add("--notices", action="store_true", help="record the names of each draw's notices")
     add(
         "--min-acceptance",
         type=float,
@@ -71,7 +72,7 @@ def _sample(args: argparse.Namespace, comm: "Intracomm | None") -> str:
             raise problem
     assert model is not None
     names = ("seed", "results", "crossing", "keep_rejected", "min_acceptance", "threads")
-    options = {name: getattr(args, name) for name in (*names, "resume", "overwrite")}
+    options = {name: getattr(args, name) for name in (*names, "notices", "resume", "overwrite")}
     return str(sample(model, args.n, args.output, comm=comm, **options))
 
 
@@ -87,7 +88,8 @@ def run(args: argparse.Namespace) -> int:
         if not leads:
             return 0  # rank 0 has the same error, and must live to report it
         if not isinstance(error, mmc.Error):
-            print("mmc: the rows so far are safe; add --resume to go on", file=sys.stderr)
+            flag = "put --resume for --overwrite" if args.overwrite else "add --resume"
+            print(f"mmc: the rows so far are safe; {flag} to go on", file=sys.stderr)
         raise
     if leads:
         print(summary)

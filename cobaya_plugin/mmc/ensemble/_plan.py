@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from mmc import __version__
-from mmc.errors import InputError, Rejected
+from mmc import __version__, describe
+from mmc.errors import Error, InputError, Rejected
 from mmc.model import Model
 
 GROUPS = {
@@ -31,11 +31,12 @@ class Plan:
     results: list[str]
     crossing: float | None
     keep_rejected: bool
+    notices: bool
 
     @property
     def bounds(self) -> list[str]:
         """The results that come with a flag for upper bounds."""
-        return [name for name in self.results if name in _MAY_BE_BOUNDS]
+        return [name for name in self.results if name.partition("@")[0] in _MAY_BE_BOUNDS]
 
     @property
     def crossed(self) -> list[str]:
@@ -53,10 +54,11 @@ class Plan:
             *self.results,
             *(f"{name}_is_bound" for name in self.bounds),
             *(f"crossing_{name}" for name in self.crossed),
+            *(["notices"] if self.notices else []),
         ]
 
     def settings(self) -> dict[str, Any]:
-        """What is saved beside the rows, and must match for a resume."""
+        """What is saved beside the rows."""
         return {
             "version": __version__,
             "model": self.model.text,
@@ -67,11 +69,35 @@ class Plan:
             "results": self.results,
             "crossing": self.crossing,
             "keep_rejected": self.keep_rejected,
-        }
+        } | ({"notices": True} if self.notices else {})
+
+    def differences(self, record: dict[str, Any], seed: int | None) -> list[str]:
+        """The settings that keep this run from going on with a recorded one."""
+        ours = {"notices": False} | self.settings() | ({} if seed is None else {"seed": seed})
+        theirs = {"notices": False} | record
+        changed = [key for key in ours if key != "version" and ours[key] != theirs.get(key)]
+        if "model" in changed or "numbers" in changed:
+            # A comment may have been edited, and a later release may have more numbers by name.
+            try:
+                then = Model.from_yaml(record["model"], self.model._potential)
+                now = Model.from_yaml(self.model.text, self.model._potential)
+            except (Error, KeyError):
+                return changed
+            same = {
+                "model": record["model"] == ours["model"] or then.fingerprint == now.fingerprint,
+                "numbers": _fixed_numbers(then) | record.get("numbers", {}) == ours["numbers"],
+            }
+            changed = [key for key in changed if not same.get(key)]
+        return changed
 
 
 def make_plan(
-    model: Model, results: str | Iterable[str] | None, crossing: float | None, keep_rejected: bool
+    model: Model,
+    results: str | Iterable[str] | None,
+    crossing: float | None,
+    *,
+    keep_rejected: bool,
+    notices: bool,
 ) -> Plan:
     """Checks the request, before any file is touched."""
     if not model.drawn:
@@ -83,8 +109,13 @@ def make_plan(
     names = model.output_observables if results is None else _expand(results, model)
     drawn = set(model.drawn).intersection(_INPUT_AND_RESULT)
     chosen = [name for name in dict.fromkeys(names) if name not in drawn]
-    plan = Plan(model, chosen, None if crossing is None else float(crossing), keep_rejected)
-    for name, count in Counter(plan.columns + ([] if keep_rejected else ["status"])).items():
+    efolds = None if crossing is None else float(crossing)
+    plan = Plan(model, chosen, efolds, keep_rejected, notices)
+    # The reader takes these two columns for text, whether or not they were asked for.
+    reserved = [
+        name for name, asked in (("status", keep_rejected), ("notices", notices)) if not asked
+    ]
+    for name, count in Counter(plan.columns + reserved).items():
         if count > 1:
             raise InputError(f"'{name}' would name two columns; rename that parameter")
     return plan
@@ -93,15 +124,19 @@ def make_plan(
 def _expand(results: str | Iterable[str], model: Model) -> list[str]:
     words = results.replace(",", " ").split() if isinstance(results, str) else results
     names = [name for word in words for name in GROUPS.get(word, (word,))]
-    known = model.observables
     for name in names:
-        if name in known:
+        if name in model.observables:
             continue
         if name in GROUPS["delta_N"]:
             raise InputError(f"results: {name} needs flat fields and a sum-separable potential")
-        near = difflib.get_close_matches(name, [*GROUPS, *known], n=1)
-        hint = f"did you mean '{near[0]}'?" if near else f"it has {', '.join([*GROUPS, *known])}"
-        raise InputError(f"results: this model has no result '{name}'; {hint}")
+        if name in model.spectra:
+            raise InputError(f"results: {name} is a spectrum; choose a number, such as A_s@0.05")
+        if near := difflib.get_close_matches(name, GROUPS, n=1, cutoff=0.8):
+            raise InputError(f"results: there is no group '{name}'; did you mean '{near[0]}'?")
+        describe(name)  # The library explains a name that it does not know.
+        if name.partition("@")[0] not in model.observables:
+            has = ", ".join([*GROUPS, *model.observables])
+            raise InputError(f"results: this model has no result '{name}'; choose from {has}")
     return names
 
 

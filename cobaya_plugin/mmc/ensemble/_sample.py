@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from mmc._arguments import whole_number
 from mmc.ensemble._plan import Plan, make_plan
-from mmc.ensemble._store import Store
+from mmc.ensemble._store import Store, open_store
 from mmc.ensemble._summary import Summary, count_loss
 from mmc.ensemble._workers import MAX_THREADS, Draw, Ranks, Threads, default_threads
 from mmc.errors import InputError, Rejected, SolverError
@@ -41,6 +41,7 @@ def sample(
     threads: int | None = None,
     comm: "Intracomm | None" = None,
     progress: bool | None = None,
+    notices: bool = False,
 ) -> Summary:
     """Draws from a model's priors until `n` are accepted, and writes one CSV row for each.
 
@@ -49,16 +50,17 @@ def sample(
         n: The number of accepted draws that the file is to hold.
         output: The CSV file. The record of the run goes to this name plus ".json".
         seed: With its index, this fixes each draw. By default a new one is chosen and recorded.
-        results: Names of results, or the groups "modes", "isocurvature", "delta_N" and
-            "non_gaussianity". By default, those that the model's `output` selects.
+        results: Names of results, such as "r@0.002", or the groups "modes", "isocurvature",
+            "delta_N" and "non_gaussianity". By default, those that the model's `output` selects.
         crossing: Also record the fields and dphi/dN this many e-folds before the end.
         keep_rejected: Also write rejected and failed draws, with a `status` column.
         min_acceptance: Give up when a smaller fraction than this is accepted.
         resume: Go on with `output`, if it exists.
-        overwrite: Replace `output`, if it exists.
+        overwrite: Replace `output`, if it exists, once the new ensemble is complete.
         threads: For each process. By default, all the cores that it may use.
         comm: An mpi4py communicator, all of whose ranks make this same call. Rank 0 writes.
         progress: Whether to show a bar. By default, only on a terminal.
+        notices: Also record the names of each draw's notices, in a `notices` column.
 
     Raises:
         InputError: The request is wrong, or does not match the file to be resumed.
@@ -74,12 +76,12 @@ def sample(
     if resume and overwrite:
         raise InputError("choose one of resume and overwrite")
     own = model.copy() if isinstance(model, Model) else Model(model)
-    plan = make_plan(own, results, crossing, keep_rejected)
+    plan = make_plan(own, results, crossing, keep_rejected=keep_rejected, notices=notices)
     run = _Run(plan, n, min_acceptance, progress)
 
     def lead(workers: Threads | Ranks) -> Summary:
-        with closing(Store(Path(output), plan, resume=resume, overwrite=overwrite)) as store:
-            return run.fill(store, store.begin(seed), workers)
+        with open_store(Path(output), plan, seed, resume=resume, overwrite=overwrite) as opened:
+            return run.fill(*opened, workers)
 
     available = default_threads(comm)
     with closing(Threads(plan, threads or available)) as local:
@@ -141,6 +143,8 @@ class _Run:
         for draw in draws:
             if draw.status == 0:
                 summary.accepted += 1
+                for name in draw.message.split():
+                    summary.notices[name] = summary.notices.get(name, 0) + 1
             else:
                 message = f"draw {summary.draws}: {draw.message}"
                 if draw.status == InputError.status:

@@ -1,93 +1,50 @@
-"""An ensemble's two files: the rows, and a record of how they were made and how far they go.
+"""An ensemble's two files: the rows, and their record.
 
 Rows reach the disk before the record that counts them replaces the last one. However a run stops,
 the record therefore describes a sound first part of the rows, and a resume cuts off the rest.
 """
 
+import contextlib
 import errno
 import fcntl
-import json
+import io
 import os
-import secrets
+import shutil
 import zlib
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from mmc import __version__
 from mmc.ensemble._plan import Plan
-from mmc.ensemble._summary import Summary
+from mmc.ensemble._record import load_record, record_path, save_record
+from mmc.ensemble._summary import Summary, new_seed
 from mmc.errors import InputError
 
-FORMAT_VERSION = 1
 _BLOCK_BYTES = 1 << 20
-_ESSENTIAL_KEYS = ("seed", "results", "summary", "bytes", "crc32")
-
-
-def record_path(path: Path) -> Path:
-    """Where the record of these rows is."""
-    return path.with_name(path.name + ".json")
-
-
-def load_record(path: Path) -> dict[str, Any]:
-    """Reads the record beside an ensemble's rows."""
-    where = record_path(path)
-    try:
-        record: dict[str, Any] = json.loads(where.read_bytes())
-        version = record["format_version"]
-    except FileNotFoundError:
-        raise InputError(f"{where}, the record of how {path} was made, is missing") from None
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{where} is not the record of an ensemble") from None
-    if version != FORMAT_VERSION:
-        raise InputError(f"{where} has format version {version}, which needs a newer libmmc")
-    if missing := [key for key in _ESSENTIAL_KEYS if key not in record]:
-        raise InputError(f"{where} was changed after it was written: it lacks '{missing[0]}'")
-    return record
-
-
-def new_seed() -> int:
-    """A seed that jobs started together will not share, and that any JSON reader holds exactly."""
-    return secrets.randbits(52)
 
 
 class Store:
-    """Appends rows under a lock, so that two runs cannot share a file."""
+    """Appends rows to an open file, and keeps its record up to date."""
 
-    def __init__(self, path: Path, plan: Plan, *, resume: bool, overwrite: bool) -> None:
-        self._path = path
-        self._header = (",".join(plan.columns) + "\n").encode()
+    def __init__(self, path: Path, file: io.FileIO, plan: Plan) -> None:
+        self._path, self._file, self._plan = path, file, plan
         self._settings = plan.settings()
         self._size = 0
         self._checksum = 0
-        has_record = record_path(path).exists()
-        if not (resume or overwrite) and (path.exists() or has_record):
-            raise InputError(
-                f"{path if path.exists() else record_path(path)} exists; "
-                "go on with it by --resume, or replace it by --overwrite"
-            )
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a regular file, so the rows cannot go there")
-        self._resuming = resume and (has_record or (path.exists() and path.stat().st_size > 0))
-        try:
-            self._file = path.open("r+b" if self._resuming else "a+b", buffering=0)
-        except OSError as error:
-            raise InputError(f"cannot open {path}: {error.strerror}") from None
 
-    def close(self) -> None:
-        """Releases the file and its lock."""
-        self._file.close()
-
-    def begin(self, seed: int | None) -> Summary:
+    def begin(self, seed: int | None, *, resume: bool) -> Summary:
         """Starts afresh or finds where the last run stopped, and gives the count so far."""
-        self._lock()
-        summary = self._recover(seed) if self._resuming else None
-        if summary is None:
+        if resume:
+            summary = self._recover(seed)
+        else:
             summary = Summary(new_seed() if seed is None else seed)
             self._save(summary)
         self._file.truncate(self._size)
         self._file.seek(self._size)
         if self._size == 0:
-            self.append(self._header, summary)
+            self.append((",".join(self._plan.columns) + "\n").encode(), summary)
         return summary
 
     def append(self, rows: bytes, summary: Summary) -> None:
@@ -104,33 +61,16 @@ class Store:
         self._checksum = zlib.crc32(rows, self._checksum)
         self._save(summary)
 
-    def _lock(self) -> None:
-        try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            # Any other error is a cluster file system without locks, which must still be usable.
-            if error.errno in (errno.EAGAIN, errno.EACCES):
-                raise InputError(f"another run is writing {self._path}") from None
-
     def _save(self, summary: Summary) -> None:
         counts = asdict(summary)
-        record = {"format_version": FORMAT_VERSION, "seed": counts.pop("seed"), **self._settings}
-        record |= {"summary": counts, "bytes": self._size, "crc32": self._checksum}
-        target = record_path(self._path)
-        draft = target.with_name(target.name + ".tmp")
-        try:
-            with draft.open("wb") as file:
-                file.write(json.dumps(record, indent=1, ensure_ascii=False).encode() + b"\n")
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        if not self._plan.notices:
+            del counts["notices"]
+        record = {"seed": counts.pop("seed"), **self._settings, "summary": counts}
+        save_record(self._path, record | {"bytes": self._size, "crc32": self._checksum})
 
     def _recover(self, seed: int | None) -> Summary:
         record = load_record(self._path)
-        expected = self._settings | ({} if seed is None else {"seed": seed})
-        if changed := [key for key, value in expected.items() if record.get(key) != value]:
+        if changed := self._plan.differences(record, seed):
             raise InputError(
                 f"cannot resume {self._path}: this run differs in its {' and '.join(changed)} "
                 f"from {record_path(self._path)}; restore that, or write to another file"
@@ -139,5 +79,83 @@ class Store:
             self._size += len(block)
             self._checksum = zlib.crc32(block, self._checksum)
         if (self._size, self._checksum) != (record["bytes"], record["crc32"]):
-            raise InputError(f"cannot resume {self._path}: it was changed after it was written")
-        return Summary(record["seed"], **record["summary"])
+            raise InputError(
+                f"cannot resume {self._path}: it was changed after it was written; "
+                "restore it, or write to another file"
+            )
+        summary = Summary(record["seed"], **record["summary"])
+        self._settings |= _releases(record, summary.draws)
+        return summary
+
+
+def _releases(record: dict[str, Any], draws: int) -> dict[str, Any]:
+    """The release that began the file, and each other one with the first draw that it made."""
+    first, later = record.get("version"), record.get("later_versions", [])
+    if __version__ != (later[-1]["version"] if later else first):
+        later = [*later, {"version": __version__, "from_draw": draws}]
+    return {"version": first} | ({"later_versions": later} if later else {})
+
+
+@contextlib.contextmanager
+def _locked(path: Path, mode: str) -> Iterator[io.FileIO]:
+    """Opens a file under a lock, so that two runs cannot share it."""
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path} is not a regular file, so the rows cannot go there")
+    try:
+        file = io.FileIO(path, mode)
+    except OSError as error:
+        raise InputError(f"cannot open {path}: {error.strerror}") from None
+    with file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            # Any other error is a cluster file system without locks, which must still be usable.
+            if error.errno in (errno.EAGAIN, errno.EACCES):
+                raise InputError(f"another run is writing {path}") from None
+        yield file
+
+
+def _has_rows(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > 0
+
+
+def _continues(draft: Path, plan: Plan, seed: int | None) -> bool:
+    """Whether this run is the one that was replacing the file when it stopped."""
+    exists = draft.exists() and record_path(draft).exists()
+    return exists and not plan.differences(load_record(draft), seed)
+
+
+@contextlib.contextmanager
+def open_store(
+    path: Path, plan: Plan, seed: int | None, *, resume: bool, overwrite: bool
+) -> Iterator[tuple[Store, Summary]]:
+    """The store and its count so far.
+
+    A run that replaces a file writes NAME.new, and takes the name only once it is complete.
+    """
+    has_record = record_path(path).exists()
+    if not (resume or overwrite) and (path.exists() or has_record):
+        raise InputError(
+            f"{path if path.exists() else record_path(path)} exists; "
+            "go on with it by --resume, or replace it by --overwrite"
+        )
+    draft = path.with_name(path.name + ".new")
+    replaces = _continues(draft, plan, seed) if resume else _has_rows(path)
+    resume = resume and (replaces or has_record or _has_rows(path))
+    with contextlib.ExitStack() as stack:
+        if replaces:
+            stack.enter_context(_locked(path, "a+"))
+        written = draft if replaces else path
+        store = Store(
+            written, stack.enter_context(_locked(written, "r+" if resume else "a+")), plan
+        )
+        yield store, store.begin(seed, resume=resume)
+        if replaces:
+            _take_name(draft, path)
+
+
+def _take_name(draft: Path, path: Path) -> None:
+    with contextlib.suppress(OSError):  # Some file systems have no permissions.
+        shutil.copymode(path, draft)
+    shutil.move(draft, path.resolve())
+    record_path(draft).replace(record_path(path))

@@ -1,5 +1,6 @@
 """The count of draws by outcome."""
 
+import os
 from dataclasses import dataclass, field
 
 
@@ -13,6 +14,8 @@ class Summary:
     failed: dict[str, int] = field(default_factory=dict)
     examples: dict[str, str] = field(default_factory=dict)
     """The first draw's message, for each reason."""
+    notices: dict[str, int] = field(default_factory=dict)
+    """If notices were asked for, how many accepted draws have each."""
 
     @property
     def draws(self) -> int:
@@ -26,7 +29,13 @@ class Summary:
                 f"  {count} {outcome}, {reason}; {self.examples[reason]}"
                 for reason, count in sorted(counts.items(), key=lambda item: -item[1])
             ]
+        lines += [f"  {count} with the notice {name}" for name, count in self.notices.items()]
         return "\n".join(lines)
+
+
+def new_seed() -> int:
+    """A seed that jobs started together will not share, and that any JSON reader holds exactly."""
+    return int.from_bytes(os.urandom(8), "big") >> 12
 
 
 def count_loss(summary: Summary, reason: str, example: str, *, failed: bool) -> None:

@@ -22,7 +22,7 @@ class Draw(NamedTuple):
 
     status: int
     reason: str
-    message: str
+    message: str  # or, for an accepted draw, the names of its notices
     row: bytes
 
 
@@ -45,6 +45,7 @@ class Threads:
         self._model = plan.model._handle
         self._maker = _native.RowMaker(
             plan.keep_rejected,
+            plan.notices,
             plan.model.drawn,
             plan.results,
             plan.bounds,

@@ -6,8 +6,9 @@ from typing import Any
 import yaml
 
 from mmc.errors import InputError
+from mmc.legacy import _uphill
 from mmc.legacy._namelist import Namelist
-from mmc.legacy._options import Options, read_options, unused_notices
+from mmc.legacy._options import Options, read_options, unused_notices, wavenumbers
 from mmc.legacy._results import result_names
 from mmc.legacy._translate import translate
 from mmc.model import Model
@@ -22,8 +23,13 @@ def convert_file(path: str | os.PathLike[str]) -> tuple[str, list[str]]:
             "no formula can pick out the lightest of the drawn masses, as potential_choice = 11 "
             "does; `mmc run` takes this file, or convert it with param_sampling = 1"
         )
-    options = read_options(file, separable="dN_A_s" in Model(translation.keys).observables)
-    keys = translation.keys | {"output": _output(options, translation.keys["pivot"]["k"])}
+    model, pivot = Model(translation.keys), translation.keys["pivot"]
+    options = read_options(file, separable="dN_A_s" in model.observables)
+    keys = translation.keys | {"output": _output(options, pivot["k"])}
+    lowest_k = min(wavenumbers(pivot, options))
+    if not model.drawn and (start := _uphill.moved_start(model, keys, lowest_k)) is not None:
+        keys["initial"] = {"phi": [start]}
+        file.notices.append(_uphill.notice(start))
     command = _command(options, has_priors="priors" in keys)
     text = f"# Converted from MultiModeCode's input. Use it as:\n#   {command}\n"
     text += yaml.safe_dump(keys, sort_keys=False, default_flow_style=None, width=100)

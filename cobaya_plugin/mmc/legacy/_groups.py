@@ -5,29 +5,16 @@ for a group, and silently drops surplus values, a group after a missing "/", and
 """
 
 import bisect
-import codecs
 import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from mmc._files import PASTED, encoding_of
 from mmc.errors import InputError
 
 MAX_FILE_BYTES = 16 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# What a PDF or a word processor puts for a minus sign, for a space, and for nothing. DOS ends a
-# file with \x1a.
-_PASTED = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-")
-    | dict.fromkeys("\xa0\u2002\u2003\u2007\u2009\u200a\u202f\u3000\f", " ")
-    | dict.fromkeys("\ufeff\u200b\u2060\x1a", "")
-)
 _TARGET = r"\b([a-z]\w{0,62}(?: *% *\w{1,63})?)\s*(?:\(([^()]{0,63})\)\s*)?="
 _ASSIGNMENT = re.compile(_TARGET, re.IGNORECASE | re.ASCII)
 _OPENING = re.compile(
@@ -67,19 +54,10 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES >> 20} MB for a namelist")
-    text = re.sub(r"\r*\n|\r", "\n", _decode(data)).translate(_PASTED).replace("\t", " ")
+    # Keys and values are ASCII, so a wrong code page can only garble the comments.
+    text = data.decode(encoding_of(data), errors="replace")
+    text = re.sub(r"\r*\n|\r", "\n", text).translate(PASTED).replace("\t", " ")
     return re.sub(r"[!#].*", "", text)
-
-
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data.count(0) > len(data) // 4:
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        # Keys and values are ASCII, so a wrong code page can only garble the comments.
-        return data.decode(encoding or "cp1252", errors="replace")
 
 
 def assignments(text: str) -> Iterator[Assignment]:

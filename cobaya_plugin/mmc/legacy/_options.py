@@ -1,5 +1,6 @@
 """The keys that say what to compute and write, as opposed to those that describe the model."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,6 +67,13 @@ def _crossing(file: Namelist) -> float | None:
 def _full_k(file: Namelist) -> list[float]:
     steps = file.integer("steps", 2, _MAX_K_POINTS)
     return [float(k) for k in np.geomspace(file.positive("kmin"), file.positive("kmax"), steps)]
+
+
+def wavenumbers(pivot: dict[str, float], options: Options) -> list[float]:
+    """Every k at which the original solves, in its order, for a model's key `pivot`."""
+    steps = (0, -1, 1, -2, 2) if options.running_of_running else (0, -1, 1)
+    stencil = [pivot["k"] * math.exp(i * pivot["dlnk"]) for i in steps] if "dlnk" in pivot else []
+    return (stencil or [pivot["k"]]) + options.full_k
 
 
 def unused_notices(file: Namelist) -> list[str]:

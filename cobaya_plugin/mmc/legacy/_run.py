@@ -6,12 +6,13 @@ import sys
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
 from dataclasses import dataclass
 
+from mmc import _progress
 from mmc._arguments import whole_number
-from mmc.ensemble._store import new_seed
-from mmc.ensemble._summary import Summary, count_loss
+from mmc._files import Outputs
+from mmc.cli._messages import complain, tell_notices
+from mmc.ensemble._summary import Summary, count_loss, new_seed
 from mmc.ensemble._workers import MAX_THREADS, default_threads
 from mmc.errors import InputError, Rejected, SolverError
 from mmc.legacy import _tables
@@ -42,20 +43,32 @@ def run_file(path: str | os.PathLike[str], args: argparse.Namespace) -> int:
     options = read_options(file, separable=universes.separable)
     threads = default_threads() if args.threads is None else args.threads
     whole_number("threads", threads, 1, MAX_THREADS)
-    for notice in (*file.notices, *unused_notices(file)):
-        print("mmc: notice:", notice, file=sys.stderr)
+    for notice in (*file.notices, *unused_notices(file), *universes.move_start(options)):
+        complain(f"notice: {notice}")
     summary = Summary(seed)
-    with ExitStack() as stack:
-        files = _tables.Files(_tables.headers(options, universes.fields), stack)
+    with Outputs() as outputs:
+        files = _tables.Files(_tables.headers(options, universes.fields), outputs)
         last = None
-        for outcome in _outcomes(universes, options, threads):
-            _report(outcome, options, summary)
-            files.write(outcome.blocks)
-            last = outcome.solution or last
+        try:
+            for outcome in _outcomes(universes, options, threads):
+                with _progress.paused():
+                    _report(outcome, options, summary)
+                files.write(outcome.blocks)
+                last = outcome.solution or last
+                _progress.doing(f"draw {summary.draws} of {options.samples or 1}")
+        except KeyboardInterrupt:
+            if summary.accepted and options.samples is not None:
+                outputs.commit()  # The draws so far may have taken hours.
+            raise
         if options.full_k and last is not None:
+            _progress.doing("computing the full spectra")
             files.write([_tables.full_spectra(last, options.full_k)])
+        outputs.commit()
+    if options.samples is None and options.modes and last is not None:
+        tell_notices(last)
     if universes.is_random:
-        print("mmc:", summary, file=sys.stderr)
+        with _progress.paused():
+            print("mmc:", summary, file=sys.stderr)
     return 0
 
 

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack
-from pathlib import Path
-from typing import TextIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mmc import _native
+from mmc._files import Outputs
 from mmc.legacy._options import Options
 from mmc.solution import Solution
 
@@ -64,24 +63,23 @@ def headers(options: Options, fields: int) -> dict[str, list[str]]:
 
 
 class Files:
-    """The open files. As in the original, one that gets no row stays empty."""
+    """The files being written. As in the original, one that gets no row stays empty."""
 
-    def __init__(self, columns: Mapping[str, list[str]], stack: ExitStack) -> None:
+    def __init__(self, columns: Mapping[str, list[str]], outputs: Outputs) -> None:
         self._unwritten_headers = dict(columns)
-        self._files: dict[str, TextIO] = {}
+        self._outputs = outputs
         for name in columns:
-            path = Path(f"out_{name}.csv")
-            self._files[name] = stack.enter_context(path.open("w", encoding="ascii"))
+            outputs.write(f"out_{name}.csv", b"")
 
     def write(self, blocks: Iterable[Block]) -> None:
         """Appends rows."""
         for name, rows in blocks:
-            file = self._files[name]
-            if header := self._unwritten_headers.pop(name, None):
-                file.write(",".join(f'"{column}"' for column in header) + "\n")
+            header = ",".join(f'"{column}"' for column in self._unwritten_headers.pop(name, []))
             # Below their headers, the original's mode files have spaces where the rest have commas.
-            separator = " " if name.startswith("modes_") else ","
-            file.writelines(separator.join(map(repr, row)) + "\n" for row in rows.tolist())
+            text = _native.format_rows(rows, " " if name.startswith("modes_") else ",")
+            self._outputs.write(
+                f"out_{name}.csv", f"{header}\n".encode() + text if header else text
+            )
 
 
 def row(*parts: ArrayLike) -> NDArray[np.float64]:

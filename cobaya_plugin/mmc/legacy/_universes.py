@@ -1,10 +1,9 @@
 """The models that one input file stands for."""
 
-import math
-
 from mmc.errors import Rejected
+from mmc.legacy import _uphill
 from mmc.legacy._namelist import Namelist
-from mmc.legacy._options import Options
+from mmc.legacy._options import Options, wavenumbers
 from mmc.legacy._translate import lightest, translate
 from mmc.model import Model
 from mmc.solution import Solution
@@ -16,6 +15,7 @@ class Universes:
     def __init__(self, file: Namelist, seed: int, tolerance: float | None) -> None:
         translation = translate(file)
         keys = translation.keys
+        self._keys = keys
         self._seed = seed
         self._lightest_varies = translation.lightest_varies
         self._pivot = keys["pivot"]
@@ -30,6 +30,17 @@ class Universes:
         self.fields: int = keys["fields"]
         self.separable = "dN_A_s" in self._model.observables
         self.is_random = bool(self._drawn)
+
+    def move_start(self, options: Options) -> list[str]:
+        """Moves a given start of one field uphill if it is too short, and gives the notice."""
+        if options.samples is not None or self.fields > 1:
+            return []
+        start = _uphill.moved_start(self.draw(0), self._keys, min(self.wavenumbers(options)))
+        if start is None:
+            return []
+        for model in filter(None, (self._model, self._instant)):
+            model.set(phi0_1=start)
+        return [_uphill.notice(start)]
 
     def draw(self, index: int) -> Model:
         """The model of this sample."""
@@ -58,10 +69,7 @@ class Universes:
 
     def wavenumbers(self, options: Options) -> list[float]:
         """Every k at which the original solves, in its order."""
-        steps = (0, -1, 1, -2, 2) if options.running_of_running else (0, -1, 1)
-        step = self._pivot.get("dlnk")
-        stencil = [self._pivot["k"] * math.exp(i * step) for i in steps] if step else []
-        return (stencil or [self._pivot["k"]]) + options.full_k
+        return wavenumbers(self._pivot, options)
 
     def _draw(self, parent: Model, index: int) -> Model:
         if not parent.drawn:

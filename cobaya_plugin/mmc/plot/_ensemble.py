@@ -21,11 +21,7 @@ _LEAST_SPREAD = 1e-9
 
 def _column(columns: Mapping[str, ArrayLike], name: str) -> Array:
     if name not in columns:
-        import difflib
-
-        near = difflib.get_close_matches(name, list(columns), n=1)
-        hint = f"; did you mean {near[0]!r}?" if near else ""
-        raise mmc.InputError(f"the ensemble has no column {name!r}{hint}")
+        raise mmc.InputError(f"the ensemble has no {name!r}; choose from {', '.join(columns)}")
     try:
         return np.asarray(columns[name], dtype=float)
     except ValueError:
@@ -40,7 +36,10 @@ def ns_r(columns: Mapping[str, ArrayLike]) -> Figure:
         if prefix + "n_s" in columns and prefix + "r" in columns
     }
     if not clouds:
-        raise mmc.InputError("the n_s-r plane needs the columns n_s and r, or dN_n_s and dN_r")
+        raise mmc.InputError(
+            "the n_s-r plane needs the columns n_s and r, or dN_n_s and dN_r; "
+            "draw others as histograms"
+        )
     with panels(1, scale=1.3) as (figure, (axes,)):
         for (method, (n_s, r)), colour in zip(clouds.items(), COLOURS, strict=False):
             # Smaller and fainter as they crowd, so that density shows.

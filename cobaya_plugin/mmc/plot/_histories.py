@@ -8,22 +8,24 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import mmc
-from mmc._types import Columns
+from mmc import _progress
+from mmc._types import Array, Columns
 from mmc.plot._style import (
     COLOURS,
     DASHES,
     log_axis_with_legend,
     mark,
     panels,
-    plain,
     plot_size,
+    symbol,
+    typeset,
     wide,
 )
 
 _EFOLDS = r"e-folds $N$"
 _PLANCK = r"$[M_\mathrm{Pl}]$"
-# Rates that pass through zero would otherwise stretch a log axis down to rounding.
-_SMALLEST_RATE = 1e-5
+# eta is drawn on a linear axis up to this size, and beyond it on one that is logarithmic both ways.
+_LINEAR_ETA = 0.1
 # Isocurvature may fall by a hundred decades, which would flatten P_R in a shared panel.
 _MODE_PANELS = {
     ("P_R", "P_h"): r"$\mathcal{P}$",
@@ -40,15 +42,15 @@ def _draw_fields(axes: Axes, path: Columns, fields: Sequence[str]) -> None:
         axes.set_ylabel(f"{len(fields)} fields {_PLANCK}")
         return
     lines = [axes.plot(path["N"], path[name])[0] for name in fields]
-    axes.set_ylabel(f"{plain(fields[0]) if len(fields) == 1 else 'fields'} {_PLANCK}")
+    axes.set_ylabel(f"{symbol(fields[0]) if len(fields) == 1 else 'fields'} {_PLANCK}")
     if len(fields) > 1:
         # Matplotlib would drop a name that starts with an underscore.
         legend = axes.legend(lines, ["field"] * len(lines))
         for text, name in zip(legend.get_texts(), fields, strict=True):
-            text.set_text(plain(name))
+            text.set_text(symbol(name))
 
 
-def _draw_plane(axes: Axes, path: Columns, pivot: Columns, fields: Sequence[str]) -> None:
+def _draw_plane(axes: Axes, path: Columns, pivot: Columns | None, fields: Sequence[str]) -> None:
     """V against a lone field, or the path of the two fields that move the farthest."""
     farthest = sorted(fields, key=lambda name: -np.ptp(path[name]))[:2]
     x, y = [*sorted(farthest, key=fields.index), "V"][:2]
@@ -58,38 +60,78 @@ def _draw_plane(axes: Axes, path: Columns, pivot: Columns, fields: Sequence[str]
         (pivot, 0, "*", "pivot"),
         (path, -1, "s", "end"),
     ]:
-        size = 9 if marker == "*" else 5
-        axes.plot(place[x][row], place[y][row], marker, markersize=size, label=name)
-    axes.set_xlabel(f"{plain(x)} {_PLANCK}")
-    axes.set_ylabel(r"$V\ [M_\mathrm{Pl}^4]$" if len(fields) == 1 else f"{plain(y)} {_PLANCK}")
+        if place is not None:
+            size = 9 if marker == "*" else 5
+            axes.plot(place[x][row], place[y][row], marker, markersize=size, label=name)
+    axes.set_xlabel(f"{symbol(x)} {_PLANCK}")
+    axes.set_ylabel(r"$V\ [M_\mathrm{Pl}^4]$" if len(fields) == 1 else f"{symbol(y)} {_PLANCK}")
     axes.legend()
 
 
-def _draw_rates(axes: Axes, path: Columns) -> None:
-    symbols = {"epsilon": r"$\epsilon$", "eta": r"$|\eta|$", "turn_rate": "turn rate"}
-    for (name, symbol), dashes in zip(symbols.items(), DASHES, strict=True):
-        if path[name].any():
-            axes.plot(path["N"], np.abs(path[name]), dashes, label=symbol)
-    moving = path["epsilon"][1:]
-    floor = min(_SMALLEST_RATE, 0.5 * moving[moving > 0].min(initial=1.0))
-    axes.set_ylabel("slow-roll parameters")
-    log_axis_with_legend(axes, floor)
+def _draw_positive(axes: Axes, efolds: Array, y: Array, title: str) -> None:
+    axes.plot(efolds, y)
+    axes.set(yscale="log" if wide(y[y != 0], 10) else "linear", ylabel=title)
+
+
+def _draw_eta(axes: Axes, path: Columns) -> None:
+    eta = path["eta"]
+    axes.plot(path["N"], eta)
+    axes.axhline(0, color="0.55", linewidth=0.5, zorder=0)
+    if np.nanmax(np.abs(eta), initial=0) > 5 * _LINEAR_ETA:
+        axes.set_yscale("symlog", linthresh=_LINEAR_ETA, subs=range(2, 10))
+        axes.yaxis.set_major_formatter("${x:g}$")
+    axes.set_ylabel(r"$\eta = \mathrm{d}\ln\epsilon\,/\,\mathrm{d}N$")
+
+
+def draw_trajectory(path: Columns, fields: Sequence[str], pivot: Columns | None = None) -> Figure:
+    """Draws a trajectory's columns. `pivot` has the same columns, for the pivot's exit."""
+    efolds = path["N"]
+    with panels(6, columns=3, scale=0.9) as (figure, grid):
+        positions, plane, hubble, epsilon, eta, last = grid
+        _draw_fields(positions, path, fields)
+        _draw_plane(plane, path, pivot, fields)
+        _draw_positive(hubble, efolds, path["H"], f"$H$ {_PLANCK}")
+        _draw_positive(epsilon, efolds, path["epsilon"], r"$\epsilon$")
+        _draw_eta(eta, path)
+        if len(fields) > 1:
+            last.plot(efolds, path["turn_rate"])
+            last.set_ylabel("turn rate")
+        else:
+            last.plot(efolds, path[f"d{fields[0]}_dN"])
+            last.set_ylabel(f"d{symbol(fields[0])}/d$N$ {_PLANCK}")
+        for axes in (positions, hubble, epsilon, eta, last):
+            if pivot is not None:
+                mark(axes, pivot["N"][0], "pivot")
+            axes.set_xlabel(_EFOLDS)
+            axes.margins(x=0)
+    return figure
 
 
 def trajectory(model: mmc.Model, points: int | None = None) -> Figure:
-    """The fields, their path, H, and the slow-roll parameters, with the pivot marked."""
+    """The fields, their path, H, epsilon, eta and the turn rate, with the pivot marked."""
     solution = model.solve()
-    path = solution.trajectory(points=points or 4000)
     pivot = solution.crossings([model.get("k_pivot")])
-    with panels(4) as (figure, (fields, plane, hubble, rates)):
-        _draw_fields(fields, path, model.fields)
-        _draw_plane(plane, path, pivot, model.fields)
-        hubble.plot(path["N"], path["H"])
-        hubble.set(yscale="log" if wide(path["H"], 10) else "linear", ylabel=f"$H$ {_PLANCK}")
-        _draw_rates(rates, path)
-        for axes in (fields, hubble, rates):
-            mark(axes, pivot["N"][0], "pivot")
-            axes.set(xlim=(0, path["N"][-1]), xlabel=_EFOLDS)
+    return draw_trajectory(solution.trajectory(points=points or 4000), model.fields, pivot)
+
+
+def draw_mode(history: Columns, crossing: float | None = None, k: float | None = None) -> Figure:
+    """Draws a mode's history. `crossing` is N where it leaves the horizon."""
+    efolds = history["N"]
+    groups = {
+        title: drawn
+        for names, title in _MODE_PANELS.items()
+        if (drawn := [name for name in names if name in history and history[name].any()])
+    }
+    with panels(len(groups), columns=3) as (figure, grid):
+        for axes, (title, names) in zip(grid, groups.items(), strict=True):
+            for name, colour, dashes in zip(names, COLOURS, DASHES, strict=False):
+                plot_size(axes, efolds, history[name], name, color=colour, linestyle=dashes)
+            log_axis_with_legend(axes)
+            if crossing is not None:
+                mark(axes, crossing, "$k = aH$")
+            axes.set(xlim=(efolds[0], efolds[-1]), xlabel=_EFOLDS, ylabel=title)
+        if k is not None:
+            figure.suptitle(f"$k$ = {typeset(k)} Mpc$^{{-1}}$", size=10)
     return figure
 
 
@@ -97,20 +139,6 @@ def mode_history(model: mmc.Model, k: float | None = None, points: int | None = 
     """The spectra of one mode, by default the pivot, from inside the horizon to the end."""
     k = model.get("k_pivot") if k is None else k
     solution = model.solve()
+    _progress.doing("following the mode")
     history = solution.mode_history(k, points or 1000)
-    efolds = history["N"]
-    groups = {
-        title: drawn
-        for names, title in _MODE_PANELS.items()
-        if (drawn := [name for name in names if history[name].any()])
-    }
-    crossing = solution.crossings([k])["N"][0]
-    with panels(len(groups), columns=3) as (figure, grid):
-        for axes, (title, names) in zip(grid, groups.items(), strict=True):
-            for name, colour, dashes in zip(names, COLOURS, DASHES, strict=False):
-                plot_size(axes, efolds, history[name], name, color=colour, linestyle=dashes)
-            log_axis_with_legend(axes)
-            mark(axes, crossing, "$k = aH$")
-            axes.set(xlim=(efolds[0], efolds[-1]), xlabel=_EFOLDS, ylabel=title)
-            axes.set_title(f"$k$ = {k:g} Mpc$^{{-1}}$", loc="right", size=9)
-    return figure
+    return draw_mode(history, solution.crossings([k])["N"][0], k)

@@ -1,8 +1,10 @@
 """The look that all figures share. Matplotlib's global settings are left as they were."""
 
 import contextlib
+import io
 import math
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,9 +13,10 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 import mmc
+from mmc._files import write_files
 from mmc._types import Array
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -21,13 +24,23 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.")
 _PANEL_INCHES = (3.5, 2.6)
 _FORMATS = (".png", ".pdf", ".svg")
-# Columns of a mode's history that are not results of the library.
+# Columns that are not results of the library.
 _SYMBOLS = {
+    "k1": "k_1",
+    "k2": "k_2",
+    "k3": "k_3",
+    "k_over_aH": "k/aH",
     "P_pressure": r"\mathcal{P}_{\delta P}",
     "P_pressure_ad": r"\mathcal{P}_{\delta P,\mathrm{ad}}",
 }
+_GREEK = (
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|"
+    "varphi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Phi|Psi|Omega"
+)
+_SYMBOL = re.compile(rf"(?:({_GREEK})|([A-Za-z]))(?:_([A-Za-z0-9]+)|(0))?")
+_PLAIN_DECADES = (-3, 4)  # outside these, a linear axis takes out a power of ten
 _SETTINGS: dict[Any, Any] = {
-    "axes.formatter.limits": (-3, 4),
+    "axes.formatter.limits": _PLAIN_DECADES,
     "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "axes.labelsize": 11,
@@ -60,7 +73,26 @@ def panels(count: int, columns: int = 2, scale: float = 1) -> Iterator[tuple[Fig
     with mpl.rc_context(_SETTINGS):
         size = (scale * width * columns, scale * height * rows)
         figure = Figure(figsize=size, layout="constrained")
-        yield figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+        grid = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+        yield figure, grid
+        for axes in grid:
+            _move_power_to_label(axes)
+
+
+def _move_power_to_label(axes: Axes) -> None:
+    """Matplotlib puts y's power of ten above the axes, where `mark` writes too."""
+    size = max(map(abs, axes.get_ylim()))
+    power = math.floor(math.log10(size)) if size else 0
+    if axes.get_yscale() != "linear" or _PLAIN_DECADES[0] < power < _PLAIN_DECADES[1]:
+        return
+
+    def tick(value: float, _: int) -> str:
+        step = np.diff(axes.yaxis.get_majorticklocs())[0] / 10.0**power
+        decimals = len(f"{step:.12f}".rstrip("0").partition(".")[2])
+        return f"${value / 10.0**power:.{decimals}f}$"
+
+    axes.yaxis.set_major_formatter(FuncFormatter(tick))
+    axes.set_ylabel(rf"$10^{{{-power}}} \times$ {axes.get_ylabel()}")
 
 
 def plain(text: str) -> str:
@@ -68,12 +100,31 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def label(name: str) -> str:
-    """The symbol of one of the library's results, or else the name as text."""
-    try:
-        return f"${_SYMBOLS.get(name) or mmc.label(name)}$"
-    except mmc.InputError:
+def symbol(name: str) -> str:
+    """A user's name: typeset if it is a letter with or without a subscript, as phi_1 or V0."""
+    if not (match := _SYMBOL.fullmatch(name)):
         return plain(name)
+    letter = match[2] or "\\" + match[1]
+    subscript = match[3] or match[4]
+    return rf"${letter}_\mathrm{{{subscript}}}$" if subscript else f"${letter}$"
+
+
+def label(name: str) -> str:
+    """The symbol of one of the library's results, or else of a user's name."""
+    result, _, k = name.partition("@")
+    try:
+        return f"${_SYMBOLS.get(name) or mmc.label(result)}$" + (f" at {plain(k)}" if k else "")
+    except mmc.InputError:
+        return symbol(name)
+
+
+def typeset(value: float) -> str:
+    """A number to four digits, with a power of ten where Python would write an e."""
+    digits, _, power = f"{value:.4g}".partition("e")
+    if not power:
+        return f"${digits}$"
+    factor = "" if digits == "1" else rf"{digits} \times "
+    return f"${factor}10^{{{int(power)}}}$"
 
 
 def wide(values: Array, ratio: float) -> bool:
@@ -83,8 +134,10 @@ def wide(values: Array, ratio: float) -> bool:
 
 def plot_size(axes: Axes, x: Array, y: Array, name: str, **style: Any) -> None:
     """Draws |y| for a log axis, and says so in the legend if y is anywhere negative."""
-    symbol = f"$|{mmc.label(name)}|$" if (y < 0).any() else label(name)
-    axes.plot(x, np.where(y == 0, np.nan, np.abs(y)), label=symbol, **style)
+    text = label(name)
+    if (y < 0).any():
+        text = f"$|{text[1:-1]}|$" if text.startswith("$") else f"|{text}|"
+    axes.plot(x, np.where(y == 0, np.nan, np.abs(y)), label=text, **style)
 
 
 def log_axis_with_legend(axes: Axes, floor: float = 0) -> None:
@@ -119,5 +172,7 @@ def check_format(path: str | os.PathLike[str]) -> None:
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     """Writes a figure as PNG, PDF or SVG, according to the file's name."""
     check_format(path)
+    image = io.BytesIO()
     with mpl.rc_context(_SETTINGS):
-        figure.savefig(path)
+        figure.savefig(image, format=Path(path).suffix[1:].lower())
+    write_files({path: image.getvalue()})

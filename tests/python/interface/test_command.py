@@ -52,7 +52,7 @@ def test_json_with_overrides(run, power_law):
 
 
 def test_summary(run, power_law):
-    text = run(power_law, "--k-range 1e-3 1 --points 40")
+    text = run(power_law, "--all --k-range 1e-3 1 --points 40")
     assert float(re.search(r"^r +(\S+)", text, re.M)[1]) == pytest.approx(R, rel=10 * TOLERANCE)
     assert re.search(r"^n_iso +undefined", text, re.M)
     assert "15 of 40 wavenumbers" in text
@@ -67,7 +67,7 @@ def test_csv_keeps_every_digit(run, two_fields):
 
 
 def test_upper_bounds_are_marked_everywhere(run, hidden_isocurvature):
-    assert re.search(r"^A_nad +< ", run(hidden_isocurvature), re.M)
+    assert re.search(r"^A_nad +< ", run(hidden_isocurvature, "--all"), re.M)
     bounds = json.loads(run(hidden_isocurvature, "--json -o out.csv"))["upper_bounds"]
     assert "A_nad" in bounds["observables"]
     assert bounds["spectra"]["P_nad"] == [True, True]

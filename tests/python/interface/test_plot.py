@@ -95,7 +95,7 @@ def test_each_kind_as_pdf(kind, fields, tmp_path):
         ("-o out.png --mode-k 1", "does not apply"),
         ("-o out.png --names P_r", "P_R"),
         ("-o out.png --names P_S", "zero"),
-        ("-o out.png --kind ns-r", "not an ensemble"),
+        ("-o out.png --kind histograms", "not an ensemble"),
     ],
 )
 def test_invalid_requests(power_law, flags, message, tmp_path, monkeypatch, capsys):
