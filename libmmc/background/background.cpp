@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "libmmc/background/rounding_check.h"
 #include "libmmc/background/start.h"
 #include "libmmc/numerics/block_system.h"
 #include "libmmc/support/text.h"
@@ -19,14 +20,19 @@ constexpr double kTightestStep = 3e-15;
 // The looser solution may be off by this many tolerances.
 constexpr double kAllowedDisagreement = 3;
 
-// How far apart two moments are: in e-folds along the path, and relatively in velocity and H.
-std::pair<double, double> separation(const BackgroundState& a, const BackgroundState& b) {
-  std::vector<double> position = a.phi;
-  std::vector<double> velocity = a.velocity;
-  for (std::size_t i = 0; i < position.size(); ++i) {
-    position[i] -= b.phi[i];
-    velocity[i] -= b.velocity[i];
-  }
+// How far apart two trajectories are, this long before their ends: in e-folds along the path, and
+// relatively in velocity and H.
+std::pair<double, double> separation(DenseOutput& first, DenseOutput& second, double before_end) {
+  const BackgroundState a = first.background_at(first.trajectory().end - before_end);
+  const BackgroundState b = second.background_at(second.trajectory().end - before_end);
+  // The origins are subtracted first, so that the offsets keep their digits.
+  Vector position(a.phi.size());
+  first.equations().add_origin(position);
+  second.equations().add_origin(position, -1);
+  add_scaled(position, 1, first.offset_state(a.efolds));
+  add_scaled(position, -1, second.offset_state(b.efolds));
+  Vector velocity = a.velocity;
+  add_scaled(velocity, -1, b.velocity);
   // The acceleration stands in for the speed where the fields are at rest.
   const double speed = std::sqrt(2 * a.epsilon + a.inner(a.acceleration, a.acceleration) / 100);
   return {std::abs(a.inner(position, a.velocity)) / (speed * speed),
@@ -43,7 +49,7 @@ double sharpness(const Setup& setup, const Trajectory& trajectory, double step_t
   const double steps = 5 * std::pow(1e-9 / step_tolerance, 1.0 / 8);
   double narrowest = 1;
   for (std::size_t i = trajectory.step_at(since); i < trajectory.steps.size(); ++i) {
-    narrowest = std::min(narrowest, std::max(steps, 5.0) * trajectory.steps[i].length);
+    narrowest = std::min(narrowest, std::max(steps, 5.0) * trajectory.steps[i].natural);
   }
   return std::max(narrowest, 1e-3);
 }
@@ -56,10 +62,8 @@ double disagreement(const Setup& setup, const Background& background, double nar
   DenseOutput first(setup, tight);
   DenseOutput second(setup, loose);
   const double span = std::min({tight.end, loose.end, observable_span(setup)});
-  const auto [shift, early] =
-      separation(first.background_at(tight.end - span), second.background_at(loose.end - span));
-  const double late =
-      separation(first.background_at(tight.end), second.background_at(loose.end)).second;
+  const auto [shift, early] = separation(first, second, span);
+  const double late = separation(first, second, 0).second;
   return shift / narrowest + early + late +
          std::abs(tight.end - loose.end) / std::max(10.0, tight.end / 10);
 }
@@ -69,6 +73,23 @@ Accuracy first_accuracy(const Setup& setup, Purpose purpose) {
   const bool adiabatic = purpose == Purpose::kAdiabatic;
   return {std::max(tolerance * (adiabatic ? 1e-3 : 1e-5), kTightestStep),
           adiabatic ? Accuracy::Resolve::kSpeed : Accuracy::Resolve::kEachField};
+}
+
+// One pass from the start. If digits are lost, this gives `accuracy` an origin, and tries again.
+Trajectory solve_once(const Setup& setup, Accuracy& accuracy, Budget& budget) {
+  if (accuracy.origin.empty()) {
+    try {
+      return integrate(setup, {0, starting_state(setup), std::nullopt}, accuracy, budget);
+    } catch (const LostDigits& loss) {
+      accuracy.origin = loss.phi();
+    }
+  }
+  // A slow-roll start needs the digits too.
+  Setup extended = setup;
+  const Vector zero(setup.fields());
+  extended.potential = setup.potential->extended(zero);
+  extended.metric = setup.metric ? setup.metric->extended(zero) : nullptr;
+  return integrate(setup, {0, starting_state(extended), std::nullopt}, accuracy, budget);
 }
 
 }  // namespace
@@ -87,10 +108,9 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
     throw Error(Reason::kBadInput, "precision.integrator: implicit takes at most " +
                                        std::to_string(kMaxImplicitFields) + " fields; use auto");
   }
-  const Course course{0, starting_state(setup), std::nullopt};
   Background background{{}, {}, first_accuracy(setup, purpose)};
   Accuracy& accuracy = background.accuracy;
-  background.trajectory = integrate(setup, course, accuracy, budget);
+  background.trajectory = solve_once(setup, accuracy, budget);
   if (!setup.reheating) {
     require_efolds(background.trajectory.end, setup.pivot.efolds);
   }
@@ -98,8 +118,9 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
   const double narrowest = sharpness(setup, background.trajectory, accuracy.tolerance);
   double error = std::numeric_limits<double>::infinity();
   try {
-    background.looser =
-        integrate(setup, course, {accuracy.tolerance * kFirstLoosening, accuracy.resolve}, budget);
+    Accuracy loose = accuracy;
+    loose.tolerance *= kFirstLoosening;
+    background.looser = solve_once(setup, loose, budget);
     error = disagreement(setup, background, narrowest);
   } catch (const Error& failure) {
     if (failure.status() != 3) {
@@ -116,10 +137,11 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
     accuracy.tolerance = std::max(accuracy.tolerance / kRefinement, kTightestStep);
     // A field that was too slow to matter may have grown to matter later.
     accuracy.resolve = round > 0 ? Accuracy::Resolve::kEachField : accuracy.resolve;
-    background.looser =
-        std::exchange(background.trajectory, integrate(setup, course, accuracy, budget));
+    background.looser = std::exchange(background.trajectory, solve_once(setup, accuracy, budget));
     error = disagreement(setup, background, narrowest);
+    ++background.refinements;
   }
+  background.error = error / 10;
   return background;
 }
 
@@ -130,8 +152,9 @@ Background refine_background(const Setup& setup, const Background& background, B
                            ? std::max(accuracy.tolerance / kRefinement, kTightestStep)
                            : 2 * kTightestStep;
   accuracy.resolve = Accuracy::Resolve::kEachField;
-  const Course course{0, starting_state(setup), std::nullopt};
-  return {integrate(setup, course, accuracy, budget), background.trajectory, accuracy};
+  Trajectory trajectory = solve_once(setup, accuracy, budget);
+  return {std::move(trajectory), background.trajectory, accuracy, background.refinements + 1,
+          background.error};
 }
 
 }  // namespace mmc

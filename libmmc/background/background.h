@@ -14,6 +14,8 @@ struct Background {
   Trajectory trajectory;
   Trajectory looser;  // its difference from `trajectory` overestimates that one's error
   Accuracy accuracy;
+  int refinements = 0;  // of the step tolerance, beyond the first
+  double error = 0;     // the estimated relative error that it causes in a spectrum
 };
 
 Background solve_background(const Setup& setup, Purpose purpose, Budget& budget);

@@ -1,4 +1,4 @@
-// The background equations, with N as time and the state (phi, dphi/dt):
+// The background equations (B7), with N as time and the state (phi, dphi/dt):
 //   phi' = phidot / H,   D phidot / dN = -3 phidot - G^-1 dV / H,   3 H^2 = V + phidot^2 / 2.
 // Unlike H^2 = V / (3 - epsilon), this form survives kinetic domination.
 #pragma once
@@ -38,11 +38,12 @@ struct BackgroundBatch {
   PotentialBatch potential;
   Batch inverse_hubble{};
   Batch epsilon{};
-  std::vector<Batch> rate;         // phi', then d phidot / dN
-  std::vector<Geometry> geometry;  // one for each node, or empty if the metric is flat
+  std::vector<Batch> rate;             // phi', then d phidot / dN
+  std::vector<Batch> metric_diagonal;  // G_II; empty if the metric is flat
+  std::vector<Geometry> geometry;      // one for each node, or empty if the metric is flat
 };
 
-// What the watches of the potential and of the metric remember of a point.
+// What the step limiters of the potential and of the metric remember of a point.
 struct FeatureArguments {
   std::vector<double> potential;
   std::vector<double> metric;
@@ -51,13 +52,16 @@ struct FeatureArguments {
 // Owns scratch space, so each thread needs its own. The setup must outlive it.
 class Dynamics {
  public:
-  explicit Dynamics(const Setup& setup);
+  // Given an origin, the formulas are evaluated in extended precision, and the fields in a State
+  // are offsets from it. Those in a BackgroundState never are.
+  explicit Dynamics(const Setup& setup, std::span<const double> origin = {});
 
   Energy rates(std::span<const double> state, std::span<double> rate);
   void rates(std::span<const Batch> state, BackgroundBatch& out);
-  // Writes each lane's rates times its own `scale`. This needs no second derivatives.
-  void scaled_rates(std::span<const Batch> state, const Batch& scale, std::span<Batch> rate);
   BackgroundState background_at(double efolds, std::span<const double> state);
+
+  // Adds the origin to the fields, or with a factor of -1 takes it away.
+  void add_origin(std::span<double> state, double factor = 1) const;
 
   void record_arguments(std::span<const double> state, FeatureArguments& arguments);
   [[nodiscard]] double step_ratio(const FeatureArguments& from, const FeatureArguments& to) const;
@@ -69,25 +73,18 @@ class Dynamics {
   [[nodiscard]] std::size_t fields() const { return fields_; }
   [[nodiscard]] PotentialEvaluator& potential() { return *potential_; }
   [[nodiscard]] MetricEvaluator* metric() { return metric_.get(); }
-  // At the state last given to the scalar `rates`.
-  [[nodiscard]] const Geometry& geometry() const { return geometry_; }
-  [[nodiscard]] std::span<const double> gradient() const { return gradient_; }
+  [[nodiscard]] std::unique_ptr<Walls> walls() const { return potential_formula_->walls(); }
+  [[nodiscard]] std::span<const double> origin() const { return origin_; }
 
  private:
-  Energy curved_rates(double potential, std::span<const double> state, std::span<double> rate,
-                      Geometry& geometry);
-  // Given V and its gradient in `moments`, fills in the rest of it, but puts the rates in `rate`.
-  void batch_rates(std::span<const Batch> state, const Batch& scale, BackgroundBatch& at_nodes,
-                   std::span<Batch> rate);
-
   std::size_t fields_;
+  std::vector<double> origin_;
+  std::shared_ptr<const Potential> potential_formula_;
+  std::shared_ptr<const FieldMetric> metric_formula_;
   std::unique_ptr<PotentialEvaluator> potential_;
   std::unique_ptr<MetricEvaluator> metric_;
   std::vector<double> gradient_;
-  Geometry geometry_;
-  State lane_state_;
-  State lane_rate_;
-  BackgroundBatch stage_;
+  State rate_;
 };
 
 }  // namespace mmc

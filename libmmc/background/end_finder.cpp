@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "libmmc/background/potential_well.h"
 #include "libmmc/support/error.h"
 #include "libmmc/support/text.h"
 
@@ -49,17 +50,36 @@ double RiseDetector::root(Bracket bracket) const {
   return find_root(curve_, bracket.first, bracket.second);
 }
 
-EndFinder::EndFinder(const Setup& setup, DenseOutput& dense_output,
-                     std::optional<double> final_hubble)
+EndFinder::EndFinder(const Setup& setup, Stepping& stepping, std::optional<double> final_hubble)
     : setup_(setup),
-      dense_output_(dense_output),
+      stepping_(stepping),
+      dense_output_(stepping.dense_output()),
       final_hubble_(final_hubble),
       when_(setup.end.condition && !final_hubble ? setup.end.condition() : Function()),
       epsilon_([this](double efolds) { return dense_output_.energy(efolds).epsilon - 1; }),
       condition_([this](double efolds) {
         const Energy energy = dense_output_.energy(efolds);
-        return condition(efolds, dense_output_.state(efolds), energy);
+        return condition(efolds, dense_output_.offset_state(efolds), energy);
       }) {}
+
+double EndFinder::find() {
+  const auto look = [&] {
+    return feed(stepping_.time(), stepping_.now().state, stepping_.now().energy);
+  };
+  try {
+    while (true) {
+      std::optional<double> end = look();
+      if (!end && stepping_.cross_walls()) end = look();
+      if (end) return *end;
+      stepping_.advance();
+    }
+  } catch (const Error& error) {
+    // What goes wrong after the last end of inflation is no concern of ours.
+    const std::optional<double> end = provisional();
+    if (!end || error.status() != 3) throw;
+    return *end;
+  }
+}
 
 double EndFinder::condition(double efolds, const State& state, const Energy& energy) {
   if (final_hubble_) {
@@ -67,6 +87,7 @@ double EndFinder::condition(double efolds, const State& state, const Energy& ene
   }
   const std::size_t n = setup_.fields();
   variables_.assign(state.begin(), state.end());
+  dense_output_.equations().add_origin(variables_);
   for (std::size_t i = n; i < 2 * n; ++i) {
     variables_[i] /= energy.hubble;
   }
@@ -103,8 +124,10 @@ std::optional<double> EndFinder::feed(double efolds, const State& state, const E
     if (rise && (last_inflating_ || final_hubble_)) {
       return condition_.root(*rise);
     }
-  } else if (end_ && (!setup_.end.last || (provisional() && energy.epsilon >= 1 &&
-                                           efolds - *end_ > setup_.end.max_pause))) {
+    if (!first && last_inflating_ && ends_at_edge()) {
+      return efolds;
+    }
+  } else if (end_ && (!setup_.end.last || is_over(efolds, state, energy))) {
     return end_;
   }
   if (energy.epsilon >= 1) {
@@ -114,12 +137,39 @@ std::optional<double> EndFinder::feed(double efolds, const State& state, const E
   return std::nullopt;
 }
 
+// Whether the condition is about to hold where the equations stop having a meaning, as at a
+// critical point. No step can cross such an edge, but they close in on it.
+bool EndFinder::ends_at_edge() {
+  constexpr double kNear = 4 * kShortestLimitedStep;
+  if (dense_output_.trajectory().steps.back().length > kNear) return false;
+  const Stepping::Point& now = stepping_.now();
+  State ahead = now.state;
+  add_scaled(ahead, kNear, now.rate);
+  State rate(ahead.size());
+  const double hubble = dense_output_.equations().rates(ahead, rate).hubble;
+  return !std::isfinite(hubble + dot(rate, rate)) &&
+         condition(stepping_.time() + kNear, ahead, now.energy) >= 0;
+}
+
+// With `end.last`: whether inflation can no longer resume within end.max_pause.
+bool EndFinder::is_over(double efolds, const State& state, const Energy& energy) {
+  const std::optional<double> end = provisional();
+  const bool turned = std::exchange(heading_, state.back()) * state.back() < 0;
+  if (!end) return false;
+  const double left = *end + setup_.end.max_pause - efolds;
+  return (left < 0 && energy.epsilon >= 1) ||
+         (turned && setup_.fields() == 1 && swings_without_inflating(dense_output_, efolds, left));
+}
+
+// With `end.last`: the latest end so far, unless inflation has since resumed.
 std::optional<double> EndFinder::provisional() const {
   const bool by_epsilon = !when_ && !final_hubble_;
   return by_epsilon && end_ && last_inflating_ <= end_ ? end_ : std::nullopt;
 }
 
 void EndFinder::track_inflation(double efolds, const Energy& energy) {
+  const std::optional<double> first_end = end_;
+  const double start = stretch_start_;
   if (const auto rise = epsilon_.feed(efolds, energy.epsilon - 1)) {
     ++rises_;
     if (rise->first - stretch_start_ >= kShortestInflation || last_inflating_ >= rise->first) {
@@ -131,6 +181,11 @@ void EndFinder::track_inflation(double efolds, const Energy& energy) {
     stretch_start_ = efolds;
   } else if (efolds - stretch_start_ >= kShortestInflation) {
     last_inflating_ = efolds;
+  }
+  if (!resumption_ && first_end && last_inflating_ > first_end) {
+    const Trajectory& trajectory = dense_output_.trajectory();
+    const Step& step = trajectory.steps[trajectory.step_at(start)];
+    resumption_ = epsilon_.root({start, step.start + step.length});
   }
 }
 
@@ -149,27 +204,35 @@ void EndFinder::require_hope(double efolds) const {
   }
 }
 
+void EndFinder::never_ends(const std::string& why) const {
+  throw Error(Reason::kNeverEnds, why + (when_ ? "; end.when has not held by then"
+                                               : "; if something else ends it, such as a "
+                                                 "waterfall, say where with end: {when: ...}"));
+}
+
 void EndFinder::require_progress(double efolds, const State& state, const Energy& energy) {
   if (efolds > setup_.precision.max_efolds) {
-    throw Error(Reason::kNeverEnds, "inflation does not end within precision.max_efolds = " +
-                                        to_text(setup_.precision.max_efolds) + " e-folds");
+    never_ends("inflation does not end within precision.max_efolds = " +
+               to_text(setup_.precision.max_efolds) + " e-folds");
   }
   if (efolds - checkpoint_time_ < kCheckpointInterval) {
     return;
   }
   if (energy.epsilon < 1 && energy.potential < kSmallestPotential) {
-    throw Error(Reason::kNeverEnds, "inflation never ends: V has fallen to " +
-                                        to_text(energy.potential, 2) +
-                                        " by N = " + to_text(efolds));
+    never_ends("inflation never ends: V has fallen to " + to_text(energy.potential, 2) +
+               " by N = " + to_text(efolds));
   }
+  // At rest means moving by no more than rounding does, in an offset and then in its origin.
+  const std::span<const double> origin = dense_output_.equations().origin();
   bool resting = energy.epsilon <= checkpoint_epsilon_;
   for (std::size_t i = 0; resting && i < setup_.fields(); ++i) {
-    resting = std::abs(state[i] - checkpoint_[i]) <= 1e-14 * std::abs(state[i]) + 1e-40;
+    resting =
+        std::abs(state[i] - checkpoint_[i]) <=
+        1e-14 * std::abs(state[i]) + (origin.empty() ? 0 : 1e-24 * std::abs(origin[i])) + 1e-40;
   }
   if (resting) {
-    throw Error(Reason::kNeverEnds,
-                "inflation never ends: by N = " + to_text(efolds) +
-                    " the fields are at rest at V = " + to_text(energy.potential));
+    never_ends("inflation never ends: by N = " + to_text(efolds) +
+               " the fields are at rest at V = " + to_text(energy.potential));
   }
   checkpoint_time_ = efolds;
   checkpoint_epsilon_ = energy.epsilon;

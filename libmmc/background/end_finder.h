@@ -2,10 +2,11 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
-#include "libmmc/background/trajectory.h"
+#include "libmmc/background/stepping.h"
 #include "libmmc/numerics/roots.h"
 
 namespace mmc {
@@ -34,15 +35,20 @@ class RiseDetector {
 class EndFinder {
  public:
   // With `final_hubble`, the end is where H falls to it, whatever the model's rule.
-  EndFinder(const Setup& setup, DenseOutput& dense_output, std::optional<double> final_hubble);
+  EndFinder(const Setup& setup, Stepping& stepping, std::optional<double> final_hubble);
 
-  // Takes the start, then the end of each step. Returns the end of inflation once it is certain.
-  std::optional<double> feed(double efolds, const State& state, const Energy& energy);
+  // Steps on until the end of inflation is certain, and returns its time.
+  double find();
 
-  // With `end.last`: the latest end so far, unless inflation has since resumed.
-  [[nodiscard]] std::optional<double> provisional() const;
+  // With `end.last`: when inflation first resumed after a pause, if it has.
+  [[nodiscard]] std::optional<double> resumption() const { return resumption_; }
 
  private:
+  std::optional<double> feed(double efolds, const State& state, const Energy& energy);
+  [[nodiscard]] std::optional<double> provisional() const;
+  bool is_over(double efolds, const State& state, const Energy& energy);
+  bool ends_at_edge();
+  [[noreturn]] void never_ends(const std::string& why) const;
   double condition(double efolds, const State& state, const Energy& energy);
   void begin(double efolds, const State& state, const Energy& energy);
   void track_inflation(double efolds, const Energy& energy);
@@ -50,6 +56,7 @@ class EndFinder {
   void require_hope(double efolds) const;
 
   const Setup& setup_;
+  Stepping& stepping_;
   DenseOutput& dense_output_;
   std::optional<double> final_hubble_;
   Function when_;
@@ -61,7 +68,9 @@ class EndFinder {
   double stretch_start_ = 0;              // when epsilon was last above 1
   std::optional<double> last_inflating_;  // the latest time in a stretch that counts as inflation
   std::optional<double> end_;
+  std::optional<double> resumption_;
   int rises_ = 0;
+  double heading_ = 0;  // the last velocity of the first field
 
   double checkpoint_time_ = 0;
   double checkpoint_epsilon_ = 0;

@@ -1,7 +1,8 @@
-// Prince and Dormand's Runge-Kutta pair of orders 8 and 7, run by Boost.Odeint.
+// Dormand and Prince's Runge-Kutta method DOP853: order 8, with error estimates of orders 5 and 3
+// and dense output of order 7. Odeint and GSL have no dense output beyond order 4.
 #pragma once
 
-#include <memory>
+#include <array>
 #include <vector>
 
 #include "libmmc/background/dynamics.h"
@@ -11,19 +12,28 @@ namespace mmc {
 // Owns scratch space, so each thread needs its own.
 class ExplicitStepper {
  public:
+  static constexpr std::size_t kDenseRows = 7;
+
   explicit ExplicitStepper(Dynamics& dynamics);
-  ~ExplicitStepper();
 
-  // One step from `state`, whose derivative is `rate`. `error` is that of the seventh order.
-  void step(const State& state, const State& rate, double length, State& next, State& error);
+  // One step from `state`, whose derivative is `rate`.
+  void step(const State& state, const State& rate, double length, State& next);
 
-  // kNodes steps side by side, each with its own start and length.
-  void step(std::vector<Batch>& states, const Batch& lengths);
+  // The differences of that step from the embedded ones of orders 5 and 3.
+  void errors(State& fifth, State& third) const;
+
+  // Appends that step's dense output: the state at a fraction t of it, less the state at its start,
+  // is the sum of these rows times basis(t).
+  void append_dense(const State& state, const State& next_rate, std::vector<double>& rows);
+  static std::array<double, kDenseRows> basis(double t);
 
  private:
-  struct Odeint;
+  void evaluate_stages(const State& state, std::size_t first, std::size_t last);
+
   Dynamics& dynamics_;
-  std::unique_ptr<Odeint> odeint_;
+  double length_ = 0;
+  std::vector<double> stages_;
+  State point_;
 };
 
 }  // namespace mmc

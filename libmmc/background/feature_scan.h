@@ -2,6 +2,7 @@
 // and so moves only the masses. A formula shows where its features are; a callback does not.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "libmmc/background/dynamics.h"
@@ -15,26 +16,35 @@ class FeatureScan {
   struct End {
     const State& state;
     const State& rate;
+    const Energy& energy;
   };
 
-  FeatureScan(Dynamics& dynamics, Budget& budget);
+  // `tolerance` is that of the results, and `step_tolerance` that of one step.
+  FeatureScan(Dynamics& dynamics, double tolerance, double step_tolerance, Budget& budget);
 
-  // Finds a jump in V of any width, and any other feature 1e-3 e-folds wide or more.
-  void sample(const End& from, const End& to, double length);
+  // Finds a jump or a kink in V, and any other feature 1e-3 e-folds wide or more.
+  bool hides_feature(const End& from, const End& to, double length);
 
-  // Whether V departs from a smooth curve by more than `negligible`, in a small part of the step.
-  [[nodiscard]] bool potential_is_rough(double negligible) const;
+  enum class Break : std::uint8_t { kNone, kKink, kJump };
 
-  // Roughly the phase, in radians, that a mode gets from what the step does not resolve of V_IJ.
-  [[nodiscard]] double unresolved_phase(double hubble) const;
+  // What a very short step has crossed: a jump in the force, or one in V.
+  Break break_within(const End& from, const End& to);
 
  private:
-  PotentialEvaluator& potential_;
+  void sample(const End& from, const End& to, double length);
+  [[nodiscard]] Batch weighted_slopes(const End& from, const End& to);
+  [[nodiscard]] double unresolved_phase(double hubble) const;
+
+  Dynamics& dynamics_;
+  double tolerance_;
+  double step_tolerance_;
   Budget& budget_;
   std::vector<Batch> phi_;
   PotentialBatch batch_;
   double spacing_ = 0;          // e-folds between samples
   std::vector<double> values_;  // V
+  std::vector<double> slopes_;  // a sum of V_I, each over the least jump that would matter
+  std::vector<double> slope_units_;
   std::vector<double> masses_;  // a weighted sum of V_IJ
 };
 

@@ -28,11 +28,10 @@ ImplicitStepper::ImplicitStepper(Dynamics& dynamics)
       residual_(2 * dynamics.fields()),
       system_(dynamics.fields()) {}
 
-void ImplicitStepper::guess(const State& start, double length, std::span<const Batch> previous,
-                            double previous_length) {
+void ImplicitStepper::guess(const State& start, double length) {
   const GaussRule& rule = gauss();
   const std::size_t n = dynamics_.fields();
-  if (previous.empty()) {
+  if (previous_.empty()) {
     const BackgroundState now = dynamics_.background_at(0, start);
     for (std::size_t i = 0; i < n; ++i) {
       nodes_[i] = start[i] + length * now.velocity[i] * rule.nodes;
@@ -41,10 +40,10 @@ void ImplicitStepper::guess(const State& start, double length, std::span<const B
     return;
   }
   for (std::size_t i = 0; i < 2 * n; ++i) {
-    Batch series = rule.to_legendre * previous[i];
+    Batch series = rule.to_legendre * previous_[i];
     std::fill(series.begin() + kGuessDegree + 1, series.end(), 0.0);
     for (std::size_t j = 0; j < kNodes; ++j) {
-      nodes_[i][j] = legendre_series(series, 1 + rule.nodes[j] * length / previous_length);
+      nodes_[i][j] = legendre_series(series, 1 + rule.nodes[j] * length / previous_length_);
     }
   }
 }
@@ -53,23 +52,16 @@ void ImplicitStepper::guess(const State& start, double length, std::span<const B
 void ImplicitStepper::factorize(double length) {
   const DampedRule& rule = damped();
   const std::size_t n = dynamics_.fields();
-  at_nodes_.potential.hessian().expand(hessian_);
-  mass_ = hessian_;
-  for (std::size_t j = 0; j < at_nodes_.geometry.size(); ++j) {
-    for (std::size_t entry = 0; entry < n * n; ++entry) {
-      mass_[entry][j] = 0;
-      for (std::size_t k = 0; k < n; ++k) {
-        mass_[entry][j] +=
-            at_nodes_.geometry[j].inverse[entry / n * n + k] * hessian_[k * n + entry % n][j];
-      }
-    }
+  at_nodes_.potential.hessian().expand(mass_);
+  for (std::size_t row = 0; dynamics_.metric() != nullptr && row < n; ++row) {
+    dynamics_.metric()->at_nodes().raise(std::span(mass_).subspan(row * n, n));
   }
   for (Batch& entry : mass_) {
     entry = entry * at_nodes_.inverse_hubble;
   }
   system_.factorize([&](std::size_t row, std::size_t column, std::size_t node) {
     const Batch shift = length * at_nodes_.inverse_hubble[node] * rule.integrate[node];
-    Batch response = length * (rule.integrate * (mass_[row * n + column] * shift));
+    Batch response = length * (rule.integrate * (mass_[column * n + row] * shift));
     if (row == column) {
       response = response + 3 * length * rule.integrate[node];
       response[node] += 1;
@@ -88,7 +80,7 @@ double ImplicitStepper::correct(const State& start, double length) {
   for (std::size_t i = 0; i < n; ++i) {
     Batch force{};
     for (std::size_t k = 0; k < n; ++k) {
-      force = force + mass_[i * n + k] * residual_[k];
+      force = force + mass_[k * n + i] * residual_[k];
     }
     residual_[n + i] = residual_[n + i] - length * (integrate * force);
   }
@@ -105,9 +97,8 @@ double ImplicitStepper::correct(const State& start, double length) {
   return change / speed;
 }
 
-bool ImplicitStepper::solve(const State& start, double length, std::span<const Batch> previous,
-                            double previous_length, double tolerance) {
-  guess(start, length, previous, previous_length);
+bool ImplicitStepper::solve(const State& start, double length, double tolerance) {
+  guess(start, length);
   double last_change = std::numeric_limits<double>::infinity();
   bool stale = true;
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
@@ -138,6 +129,17 @@ void ImplicitStepper::finish(const State& start, State& next, State& error) cons
     next[i] = start[i] + dot(rule.at_end, change);
     error[i] = std::max(tail(change), std::abs(dot(rule.at_start, change)) / kDropAllowance);
   }
+}
+
+void ImplicitStepper::append_dense(const State& start, std::vector<double>& rows) const {
+  for (std::size_t j = 0; j < kNodes; ++j) {
+    for (std::size_t i = 0; i < start.size(); ++i) rows.push_back(nodes_[i][j] - start[i]);
+  }
+}
+
+void ImplicitStepper::accept(double length) {
+  previous_ = nodes_;
+  previous_length_ = length;
 }
 
 }  // namespace mmc

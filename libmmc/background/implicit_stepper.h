@@ -16,28 +16,32 @@ class ImplicitStepper {
  public:
   explicit ImplicitStepper(Dynamics& dynamics);
 
-  // Finds the state at the nodes of a step, to the relative `tolerance`. `previous` holds the nodes
-  // of the step before, for a first guess, or is empty. False if Newton's method fails.
-  bool solve(const State& start, double length, std::span<const Batch> previous,
-             double previous_length, double tolerance);
-
-  [[nodiscard]] const std::vector<Batch>& nodes() const { return nodes_; }
+  // Finds the state at the nodes of a step, to the relative `tolerance`. False if Newton's method
+  // fails.
+  bool solve(const State& start, double length, double tolerance);
 
   // Reads the end of the step off the polynomial through the nodes, which leaves out any unresolved
   // oscillation. `error` covers both the polynomial's truncation and what was left out.
   void finish(const State& start, State& next, State& error) const;
 
+  // Appends a row for each node: the state there, less that at the start.
+  void append_dense(const State& start, std::vector<double>& rows) const;
+
+  // The next step takes its first guess from an accepted one, unless that is forgotten.
+  void accept(double length);
+  void forget() { previous_.clear(); }
+
  private:
-  void guess(const State& start, double length, std::span<const Batch> previous,
-             double previous_length);
+  void guess(const State& start, double length);
   void factorize(double length);
   double correct(const State& start, double length);
 
   Dynamics& dynamics_;
   std::vector<Batch> nodes_;
   std::vector<Batch> residual_;
-  std::vector<Batch> hessian_;
-  std::vector<Batch> mass_;  // G^IK V_KJ / H
+  std::vector<Batch> previous_;
+  double previous_length_ = 0;
+  std::vector<Batch> mass_;  // V_IK G^KJ / H
   BackgroundBatch at_nodes_;
   BlockSystem system_;
 };

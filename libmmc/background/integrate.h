@@ -15,6 +15,8 @@ struct Course {
   std::optional<double> final_hubble;  // end where H falls to this, whatever the model's rule
 };
 
-Trajectory integrate(const Setup& setup, const Course& course, Accuracy accuracy, Budget& budget);
+// Throws LostDigits if the accuracy needs more digits than its arithmetic has.
+Trajectory integrate(const Setup& setup, const Course& course, const Accuracy& accuracy,
+                     Budget& budget);
 
 }  // namespace mmc

@@ -16,18 +16,20 @@ struct Accuracy {
   };
   double tolerance = 0;  // for one step, relative to that motion
   Resolve resolve = Resolve::kSpeed;
+  std::vector<double> origin{};  // as in Dynamics: not empty for extended precision
 };
 
 // Errors are measured against velocities, so that they do not depend on where the fields' origin
 // is.
 class StepControl {
  public:
-  StepControl(Dynamics& dynamics, Accuracy accuracy);
+  StepControl(Dynamics& dynamics, const Accuracy& accuracy);
 
-  // The error over what is allowed; infinite if anything is not finite. The dynamics must last have
-  // been evaluated at `next`.
-  [[nodiscard]] double ratio(const State& state, const State& next, const State& error,
-                             const Energy& energy, double length);
+  // Sets the error allowed in a step. The dynamics must last have been evaluated at `next`.
+  void allow(const State& state, const State& next, const Energy& energy, double length);
+
+  // An error over what is allowed, equation (B8); infinite if anything is not finite.
+  [[nodiscard]] double ratio(const State& error) const;
 
   // Takes note that the step last judged was kept.
   void accept(double length);
@@ -36,13 +38,20 @@ class StepControl {
   // bound on the heaviest mass, in units of H.
   double survey(const State& state);
 
+  // The relative error that rounding may cause in the motion at this state, equation (B11).
+  double rounding_error(const State& state);
+
  private:
   Dynamics& dynamics_;
-  Accuracy accuracy_;
-  std::vector<double> scale_;   // sqrt(G_II)
-  std::vector<double> motion_;  // the size of sqrt(G_II) dphi/dt over the step
-  std::vector<double> recent_;  // its largest value lately
-  std::vector<double> noise_;   // the rounding error of phi''
+  double tolerance_;
+  bool each_field_;
+  double hubble_ = 0;
+  std::vector<double> weight_;        // of each field's error: sqrt(G_II) over what is allowed
+  std::vector<double> mass_squared_;  // a bound for each field, over H^2
+  std::vector<double> scale_;         // sqrt(G_II)
+  std::vector<double> motion_;        // the size of sqrt(G_II) dphi/dt over the step
+  std::vector<double> recent_;        // its largest value lately
+  std::vector<double> noise_;         // the rounding error of phi''
   double mass_ = 0;
   std::vector<Batch> lanes_;
   BackgroundBatch at_nodes_;

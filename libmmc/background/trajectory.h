@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "libmmc/background/dynamics.h"
-#include "libmmc/background/explicit_stepper.h"
+#include "libmmc/background/event.h"
 
 namespace mmc {
 
@@ -14,26 +14,39 @@ struct Step {
   double start = 0;
   double length = 0;
   double ln_aH = 0;  // ln aH at the start, with a = e^N
-  // Where an implicit step's node values begin in Trajectory::polynomials.
-  std::optional<std::size_t> polynomial;
+  bool implicit = false;
+  std::size_t rows = 0;  // where its own begin in Trajectory::rows
+  double span = 0;       // of its polynomial: the length before it was stretched to meet a wall
+  double natural = 0;    // the length that it would have had with no wall ahead
 
   // The time scale that the step resolves. An implicit one has twice the order.
-  [[nodiscard]] double resolution() const { return polynomial ? length / 4 : length; }
+  [[nodiscard]] double resolution() const { return implicit ? natural / 4 : natural; }
 };
 
 struct Trajectory {
-  std::vector<Step> steps;          // the last one runs past the end
-  std::vector<double> states;       // at the start of each step
-  std::vector<Batch> polynomials;   // the state at the nodes of implicit steps
-  double end = 0;                   // N at the end of inflation
-  std::optional<double> last_kink;  // the latest N at which V or its gradient jumped
+  struct Statistics {
+    std::size_t explicit_steps = 0;
+    std::size_t implicit_steps = 0;
+    std::size_t rejected_steps = 0;
+  };
+
+  std::vector<Step> steps;   // the last one runs past the end
+  std::vector<double> rows;  // for each step, the State at its start, then its dense output
+  // In order. A step starts at each. Those at a corner of several walls share one time.
+  std::vector<Event> events;
+  Vector origin;   // of the States here, as in Dynamics
+  double end = 0;  // N at the end of inflation
+  // The latest N at which V or its gradient jumped on no known wall, so that modes cannot pass.
+  std::optional<double> last_kink;
+  Statistics statistics;
 
   [[nodiscard]] double start() const { return steps.front().start; }
+  [[nodiscard]] bool extended() const { return !origin.empty(); }
   [[nodiscard]] std::size_t step_at(double efolds) const;
 };
 
-// Evaluates a trajectory at any time, to the accuracy of its steps, by stepping again from the
-// nearest earlier state. Each thread needs its own. The arguments must outlive it.
+// Evaluates a trajectory at any time, to the accuracy of its steps. At an event it gives what comes
+// after. Each thread needs its own. The arguments must outlive it.
 class DenseOutput {
  public:
   DenseOutput(const Setup& setup, const Trajectory& trajectory);
@@ -42,29 +55,40 @@ class DenseOutput {
   BackgroundState background_at(double efolds);
   Energy energy(double efolds);
   double ln_aH(double efolds);
-
-  // The background at kNodes times. `states()` then gives their fields.
-  const BackgroundBatch& background_at_nodes(const Batch& efolds);
-  [[nodiscard]] const std::vector<Batch>& states() const { return states_; }
+  Junction junction(const Event& event) { return {equations_, event}; }
 
   // The last time at which ln aH rises through this value, if it does before the end.
   std::optional<double> crossing(double ln_aH);
 
+  // The background at kNodes times. What follows refers to the latest such call. Components are in
+  // the fields' coordinates, and matrices are row-major, with n rows.
+  const BackgroundBatch& background_at_nodes(const Batch& efolds);
+  [[nodiscard]] const std::vector<Batch>& states() const { return states_; }
+  // V_;IJ, equation (B5).
+  void covariant_hessian(std::vector<Batch>& out);
+  // These four need a metric. R_IKLJ phi'^K phi'^L, equation (B6):
+  void tidal(std::vector<Batch>& out);
+  // G_IJ X^J_a, G^IJ X_Ja and Gamma^I_JK phi'^J X^K_a, for any number of columns a:
+  void lower(std::span<const Batch> vectors, std::vector<Batch>& out);
+  void raise(std::span<const Batch> covectors, std::vector<Batch>& out);
+  void turn(std::span<const Batch> vectors, std::vector<Batch>& out);
+
   [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
-  [[nodiscard]] Dynamics& dynamics() { return dynamics_; }
-  [[nodiscard]] ExplicitStepper& stepper() { return stepper_; }
+  // For states whose fields are not offsets, as those of state() are not.
+  Dynamics& dynamics();
+
+  // The same in the trajectory's own terms, which are offsets from its origin if it has one.
+  const State& offset_state(double efolds);
+  const std::vector<Batch>& offset_states(const Batch& efolds);
+  [[nodiscard]] Dynamics& equations() { return equations_; }
 
  private:
-  // Fills `start_` from the step that holds this time, and returns how far it is still to go.
-  double restart(double efolds);
-
+  const Setup& setup_;
   const Trajectory& trajectory_;
-  Dynamics dynamics_;
-  ExplicitStepper stepper_;
-  State start_;
-  State rate_;
+  Dynamics equations_;
+  std::optional<Dynamics> without_origin_;
   State state_;
-  State error_;
+  State rate_;
   std::vector<Batch> states_;
   BackgroundBatch at_nodes_;
 };

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "libmmc/compile/binders.h"
+#include "libmmc/compile/formula_walls.h"
 #include "libmmc/compile/numbers.h"
 #include "libmmc/formula/features.h"
 #include "libmmc/support/error.h"
@@ -32,6 +33,7 @@ struct CallbackProgram {
   PotentialCallback callback;
   std::size_t fields;
   formula::TableRanges tables;
+  WallsBinder walls;
 };
 
 class CallbackEvaluator final : public PotentialEvaluator {
@@ -54,6 +56,14 @@ class CallbackEvaluator final : public PotentialEvaluator {
 
   void separate(std::span<const double> /*phi*/, std::span<SeparableTerm> /*terms*/) override {
     throw Error(Reason::kNotSeparable, "a potential callback is not known to be separable");
+  }
+
+  // What goes on inside cannot be seen, so this allows only for a few roundings of each result.
+  double rounding(std::span<const double> phi, std::span<double> gradient) override {
+    constexpr double kRounding = 4 * std::numeric_limits<double>::epsilon();
+    const double value = this->gradient(phi, gradient);
+    for (double& slope : gradient) slope = kRounding * std::abs(slope);
+    return kRounding * std::abs(value);
   }
 
   std::optional<std::string> table_left(std::span<const double> phi) override {
@@ -103,6 +113,13 @@ class CallbackPotential final : public Potential {
   [[nodiscard]] std::optional<std::size_t> hessian_rank() const override { return std::nullopt; }
   [[nodiscard]] std::unique_ptr<PotentialEvaluator> evaluator() const override {
     return std::make_unique<CallbackEvaluator>(*program_, *numbers_);
+  }
+  [[nodiscard]] std::unique_ptr<Walls> walls() const override {
+    return program_->walls(*numbers_, {});
+  }
+  [[nodiscard]] std::shared_ptr<const Potential> extended(
+      std::span<const double> /*origin*/) const override {
+    return nullptr;
   }
 
  private:
@@ -158,8 +175,8 @@ void check_field(const PotentialCallback& callback, const std::vector<double>& p
 
 PotentialBinder wrap_callback(PotentialCallback callback, std::size_t fields,
                               std::span<const formula::Expr> companions) {
-  const auto program = std::make_shared<const CallbackProgram>(
-      CallbackProgram{std::move(callback), fields, {companions, fields}});
+  const auto program = std::make_shared<const CallbackProgram>(CallbackProgram{
+      std::move(callback), fields, {companions, fields}, compile_walls(companions)});
   return [program](const Numbers& numbers) {
     return std::make_shared<const CallbackPotential>(program, numbers);
   };

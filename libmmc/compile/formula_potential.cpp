@@ -5,6 +5,7 @@
 
 #include "libmmc/compile/binders.h"
 #include "libmmc/compile/formula_step_limiter.h"
+#include "libmmc/compile/formula_walls.h"
 #include "libmmc/formula/features.h"
 #include "libmmc/formula/structure.h"
 
@@ -70,7 +71,8 @@ struct PotentialProgram {
   PotentialProgram(Expr potential, std::span<const Expr> with_companions)
       : fields(potential.graph().fields()),
         features({&potential, 1}, fields),
-        tables(with_companions, fields) {
+        tables(with_companions, fields),
+        walls(compile_walls(with_companions)) {
     const formula::Derivatives derivatives = differentiate(potential);
     ResultList results;
     results.add(potential);
@@ -107,6 +109,7 @@ struct PotentialProgram {
   std::size_t fields;
   formula::Features features;
   formula::TableRanges tables;
+  WallsBinder walls;
   Tape gradient_tape;
   Tape gradients_tape;
   Tape hessian_tape;
@@ -121,14 +124,16 @@ struct PotentialProgram {
 
 class FormulaEvaluator final : public FormulaStepLimiter<PotentialEvaluator> {
  public:
-  FormulaEvaluator(const PotentialProgram& program, std::span<const double> numbers)
-      : FormulaStepLimiter(program.features, numbers),
+  FormulaEvaluator(const PotentialProgram& program, std::span<const double> numbers,
+                   std::span<const double> origin)
+      : FormulaStepLimiter(program.features, numbers, origin),
         program_(program),
-        gradient_(program.gradient_tape, numbers),
-        gradients_(program.gradients_tape, numbers),
-        hessian_(program.hessian_tape, numbers),
-        terms_(program.terms_tape, numbers),
-        tables_(program.tables.tape(), numbers) {}
+        gradient_(program.gradient_tape, numbers, origin),
+        rounding_(program.gradient_tape, numbers, origin),
+        gradients_(program.gradients_tape, numbers, origin),
+        hessian_(program.hessian_tape, numbers, origin),
+        terms_(program.terms_tape, numbers, origin),
+        tables_(program.tables.tape(), numbers, origin) {}
 
   double gradient(std::span<const double> phi, std::span<double> gradient) override {
     gradient_.run(phi.first(program_.fields));
@@ -163,6 +168,12 @@ class FormulaEvaluator final : public FormulaStepLimiter<PotentialEvaluator> {
     }
   }
 
+  double rounding(std::span<const double> phi, std::span<double> gradient) override {
+    rounding_.bound_rounding(phi.first(program_.fields));
+    program_.gradient.read<1>(rounding_, program_.fields, gradient.data());
+    return *rounding_.result(0);
+  }
+
   std::optional<std::string> table_left(std::span<const double> phi) override {
     return program_.tables.left(tables_, phi.first(program_.fields));
   }
@@ -178,6 +189,7 @@ class FormulaEvaluator final : public FormulaStepLimiter<PotentialEvaluator> {
 
   const PotentialProgram& program_;
   Machine gradient_;
+  Machine rounding_;
   Machine gradients_;
   Machine hessian_;
   Machine terms_;
@@ -187,30 +199,45 @@ class FormulaEvaluator final : public FormulaStepLimiter<PotentialEvaluator> {
 
 class FormulaPotential final : public Potential {
  public:
-  FormulaPotential(std::shared_ptr<const PotentialProgram> program, Numbers numbers)
-      : program_(std::move(program)), numbers_(std::move(numbers)) {}
+  FormulaPotential(std::shared_ptr<const PotentialProgram> program, Numbers numbers,
+                   std::span<const double> origin = {})
+      : program_(std::move(program)),
+        numbers_(std::move(numbers)),
+        origin_(origin.begin(), origin.end()) {}
 
   [[nodiscard]] bool is_separable() const override { return !program_->terms.empty(); }
   [[nodiscard]] bool locates_features() const override { return true; }
   [[nodiscard]] std::optional<std::size_t> hessian_rank() const override { return program_->rank; }
   [[nodiscard]] std::unique_ptr<PotentialEvaluator> evaluator() const override {
-    return std::make_unique<FormulaEvaluator>(*program_, *numbers_);
+    return std::make_unique<FormulaEvaluator>(*program_, *numbers_, origin_);
+  }
+  [[nodiscard]] std::unique_ptr<Walls> walls() const override {
+    return program_->walls(*numbers_, origin_);
+  }
+  [[nodiscard]] std::shared_ptr<const Potential> extended(
+      std::span<const double> origin) const override {
+    return std::make_shared<const FormulaPotential>(program_, numbers_, origin);
   }
 
  private:
   std::shared_ptr<const PotentialProgram> program_;
   Numbers numbers_;
+  std::vector<double> origin_;  // empty in double precision
 };
 
 }  // namespace
 
+PotentialBinder compile_derivatives(Expr function, std::span<const Expr> watched) {
+  return [program =
+              std::make_shared<const PotentialProgram>(function, watched)](const Numbers& numbers) {
+    return std::make_shared<const FormulaPotential>(program, numbers);
+  };
+}
+
 PotentialBinder compile_potential(Expr potential, std::span<const Expr> companions) {
   std::vector<Expr> all(companions.begin(), companions.end());
   all.push_back(potential);
-  return
-      [program = std::make_shared<const PotentialProgram>(potential, all)](const Numbers& numbers) {
-        return std::make_shared<const FormulaPotential>(program, numbers);
-      };
+  return compile_derivatives(potential, all);
 }
 
 }  // namespace mmc

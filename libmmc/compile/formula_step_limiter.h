@@ -11,8 +11,9 @@ namespace mmc {
 template <class Interface>
 class FormulaStepLimiter : public Interface {
  public:
-  FormulaStepLimiter(const formula::Features& features, std::span<const double> numbers)
-      : features_(features), machine_(features.tape(), numbers) {}
+  FormulaStepLimiter(const formula::Features& features, std::span<const double> numbers,
+                     std::span<const double> origin)
+      : features_(features), machine_(features.tape(), numbers, origin) {}
 
   void record_arguments(std::span<const double> phi, std::vector<double>& arguments) final {
     features_.record_arguments(machine_, phi, arguments);

@@ -47,7 +47,6 @@ void add_limiting_arguments(Expr f, Limiting& limiting) {
     case Op::kReciprocal:
     case Op::kSqrt:
     case Op::kLog:
-    case Op::kSign:
       limiting.emplace(Kind::kSingular, u);
       break;
     case Op::kPower:
@@ -64,10 +63,6 @@ void add_limiting_arguments(Expr f, Limiting& limiting) {
     case Op::kAtanh:
       limiting.emplace(Kind::kSingular, 1 - square(u));
       break;
-    case Op::kMin:
-    case Op::kMax:
-      limiting.emplace(Kind::kSingular, u - f.b());
-      break;
     case Op::kAtan2:
       limiting.emplace(Kind::kAngle, f);
       limiting.emplace(Kind::kSingular, square(u) + square(f.b()));
@@ -82,16 +77,7 @@ void add_limiting_arguments(Expr f, Limiting& limiting) {
 
 Limiting limiting_arguments(std::span<const Expr> formulas) {
   Limiting limiting;
-  // |u| is watched by way of its users, because a power of it may be smooth.
-  const auto add_kink = [&](Expr f) {
-    if (f.op() == Op::kAbs && f.varies()) limiting.emplace(Kind::kSingular, f.a());
-  };
-  std::for_each(formulas.begin(), formulas.end(), add_kink);
-  for (const Expr f : subexpressions(formulas)) {
-    add_limiting_arguments(f, limiting);
-    if (f.op() == Op::kPower) continue;
-    for (const Expr operand : f.operands()) add_kink(operand);
-  }
+  for (const Expr f : subexpressions(formulas)) add_limiting_arguments(f, limiting);
   if (!limiting.empty() && limiting.begin()->first == Kind::kAngle) {
     for (const Expr formula : formulas) limiting.emplace(Kind::kWhole, formula);
   }
@@ -175,6 +161,25 @@ double Features::step_ratio(Machine& machine, std::span<const double> from,
     }
   }
   return largest;
+}
+
+std::vector<Expr> wall_arguments(std::span<const Expr> formulas) {
+  std::set<Expr> arguments;
+  const auto add = [&](Expr f) {
+    const Op op = f.op();
+    if (op == Op::kAbs || op == Op::kSign || op == Op::kSide || op == Op::kStep)
+      arguments.insert(f.a());
+    if (op == Op::kMin || op == Op::kMax)
+      arguments.insert(f.b().varies() ? f.b() - f.a() : f.a() - f.b());
+  };
+  std::ranges::for_each(formulas, add);
+  for (const Expr f : subexpressions(formulas)) {
+    // A power of |u| is smooth enough, or singular, and so is the step limiter's business.
+    if (f.op() == Op::kPower && f.a().op() == Op::kAbs) continue;
+    std::ranges::for_each(f.operands(), add);
+  }
+  std::erase_if(arguments, [](Expr argument) { return !argument.varies(); });
+  return {arguments.begin(), arguments.end()};
 }
 
 TableRanges::TableRanges(std::span<const Expr> formulas, std::size_t variables) {

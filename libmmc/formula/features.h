@@ -1,4 +1,4 @@
-// What must be watched along a trajectory: narrow features, and the ends of tables.
+// What must be watched along a trajectory: narrow features, kinks, and the ends of tables.
 #pragma once
 
 #include <cstddef>
@@ -12,7 +12,7 @@
 
 namespace mmc::formula {
 
-// The arguments of the functions in some formulas. FeatureStepLimiter defines marks and strides.
+// The arguments of the functions in some formulas. FeatureStepLimiter says how far each may move.
 class Features {
  public:
   enum class Kind : std::uint8_t {
@@ -45,9 +45,12 @@ class Features {
   std::size_t variables_;
   std::size_t values_ = 0;
   // An argument that is not linear, as in a Gaussian, can have one value on both sides of its
-  // feature. FeatureArguments then end with the point, so that strides can look halfway.
+  // feature. The record then ends with the point, so that step_ratio can look halfway.
   bool looks_halfway_ = false;
 };
+
+// What changes sign where abs, sign, min or max changes branch.
+std::vector<Expr> wall_arguments(std::span<const Expr> formulas);
 
 // The arguments of the tables in some formulas.
 class TableRanges {

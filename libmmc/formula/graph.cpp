@@ -5,6 +5,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "libmmc/formula/double_double.h"
 #include "libmmc/support/error.h"
 
 namespace mmc::formula {
@@ -29,7 +30,7 @@ NodeId merge_sources(NodeId a, NodeId b) {
 
 bool Node::operator==(const Node& other) const {
   return op == other.op && per_field == other.per_field && a == other.a && b == other.b &&
-         index == other.index &&
+         index == other.index && low == other.low &&
          std::bit_cast<std::uint64_t>(value) == std::bit_cast<std::uint64_t>(other.value);
 }
 
@@ -52,7 +53,9 @@ void Graph::charge() {
   if (++work_ > kMostWork) refuse_size();
 }
 
-Expr Graph::constant(double value) { return intern({.value = value}); }
+Expr Graph::constant(double value) {
+  return intern({.value = value, .low = as_decimal(value).low});
+}
 
 Expr Graph::leaf(Op op, std::size_t index, bool per_field) {
   return intern({.op = op,
@@ -63,10 +66,15 @@ Expr Graph::leaf(Op op, std::size_t index, bool per_field) {
 Expr Graph::make(Op op, Expr a, Expr b) { return make({.op = op, .a = a.id(), .b = b.id()}); }
 
 Expr Graph::make(Node node) {
+  if (node.a == kNoNode) return intern(node);
   const Node a = entries_[node.a].node;
   const Node b = node.b == kNoNode ? a : entries_[node.b].node;
   if (node.op >= kFirstArithmetic && a.op == Op::kConstant && b.op == Op::kConstant) {
-    return constant(evaluate(node.op, a.value, b.value));
+    const double value = evaluate(node.op, a.value, b.value);
+    const DoubleDouble exact =
+        evaluate(node.op, DoubleDouble{a.value, a.low}, DoubleDouble{b.value, b.low});
+    const double low = (exact.high - value) + exact.low;
+    return intern({.value = value, .low = std::isfinite(low) ? low : 0});
   }
   node.per_field = node.op != Op::kSum && (a.per_field || b.per_field);
   return intern(node);
@@ -124,7 +132,7 @@ Expr without_sums(Expr root) {
     return all[all.size() == 1 ? 0 : field];
   };
   const auto rebuild = [&](Node node, std::size_t field) {
-    if (node.op == Op::kConstant) return graph.constant(node.value);
+    if (node.op == Op::kConstant) return graph.make(node);
     if (node.a == kNoNode) return graph.leaf(node.op, node.index + field, false);
     if (node.op == Op::kSum) {
       Expr total = element(node.a, 0);

@@ -26,6 +26,7 @@ struct Node {
   NodeId b = kNoNode;
   std::uint32_t index = 0;  // of a parameter or variable (the first, if per_field), or of a table
   double value = 0;         // a constant, or the order of a table's derivative
+  double low = 0;           // what rounding left out of a constant
 
   bool operator==(const Node& other) const;
 };
@@ -70,6 +71,7 @@ class Graph {
 
   [[nodiscard]] std::size_t fields() const { return fields_; }
 
+  // A number of up to 15 digits is taken as that decimal, which matters in extended precision.
   Expr constant(double value);
   Expr leaf(Op op, std::size_t index, bool per_field);
 

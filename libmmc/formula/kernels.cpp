@@ -5,54 +5,88 @@
 #include <utility>
 
 #include "libmmc/numerics/batch.h"
-#include "libmmc/numerics/wide.h"
 
-namespace mmc::formula {
-namespace {
+// Highway compiles these plain loops once for each instruction set. Each does one operation, so
+// none can be fused, and the results are the same on every processor.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "libmmc/formula/kernels.cpp"
+// clang-format off
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace mmc::formula::HWY_NAMESPACE {
 
 template <Op kOp>
-[[gnu::always_inline]] inline void map_runs(const double* __restrict a, const double* __restrict b,
-                                            double* __restrict out, std::size_t count) {
+HWY_INLINE void map_runs(const double* __restrict a, const double* __restrict b,
+                         double* __restrict out, std::size_t count) {
   for (std::size_t i = 0; i < count; ++i) out[i] = evaluate(kOp, a[i], b[i]);
-}
-
-template <Kernel kKernel>
-MMC_WIDE void with_wide_vectors(const Instruction& instruction, double* cells) {
-  kKernel(instruction, cells);
-}
-
-template <Kernel kKernel>
-Kernel widest() {
-  return has_wide_vectors() ? with_wide_vectors<kKernel> : kKernel;
 }
 
 // A count that is known here needs no loop; 0 stands for any.
 template <Op kOp, std::size_t kCount>
-void arithmetic(const Instruction& instruction, double* cells) {
+void wide(const Instruction& instruction, double* cells) {
   map_runs<kOp>(cells + instruction.a, cells + instruction.b, cells + instruction.out,
                 kCount == 0 ? instruction.count : kCount);
+}
+
+void sum_batches(const Instruction& instruction, double* cells) {
+  Batch total{};
+  for (std::size_t i = 0; i < instruction.repeat; ++i) {
+    const double* values = cells + instruction.a + i * kNodes;
+    for (std::size_t j = 0; j < kNodes; ++j) total[j] += values[j];
+  }
+  std::copy(total.begin(), total.end(), cells + instruction.out);
+}
+
+template <Op... kOps>
+Kernel wide_among(Op op, std::size_t count) {
+  Kernel kernel = nullptr;
+  ((kernel = op != kOps ? kernel : count == kNodes ? wide<kOps, kNodes> : wide<kOps, 0>), ...);
+  return kernel;
+}
+
+// Null unless the operation is cheap enough for vectors to matter.
+Kernel wide_kernel(Op op, std::size_t count) {
+  using enum Op;
+  if (op == kSum) return sum_batches;
+  return wide_among<kAdd, kSubtract, kMultiply, kScale, kSelect, kDivide, kSquare, kReciprocal,
+                    kSqrt>(op, count);
+}
+
+}  // namespace mmc::formula::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mmc::formula {
+namespace {
+
+HWY_EXPORT(wide_kernel);
+
+constexpr std::size_t kShortestWideRun = 8;  // a whole vector of the widest kind
+
+template <Op kOp, std::size_t kCount>
+void narrow(const Instruction& instruction, double* cells) {
+  for (std::size_t i = 0; i < (kCount == 0 ? instruction.count : kCount); ++i) {
+    cells[instruction.out + i] = evaluate(kOp, cells[instruction.a + i], cells[instruction.b + i]);
+  }
 }
 
 constexpr auto kFirst = static_cast<std::size_t>(kFirstArithmetic);
 constexpr auto kArithmeticOps = static_cast<std::size_t>(kLastArithmetic) + 1 - kFirst;
 
-// Only the operations up to this one are cheap enough for unrolling to matter.
-constexpr Op kLastCheap = Op::kReciprocal;
-
 template <Op kOp>
-Kernel arithmetic_for(std::size_t count) {
-  if (count == 1) return arithmetic<kOp, 1>;
-  if constexpr (kOp <= kLastCheap) {
-    if (count == 2) return arithmetic<kOp, 2>;
-    if (count == kNodes) return widest<arithmetic<kOp, kNodes>>();
-    if (count >= kShortestWideRun) return widest<arithmetic<kOp, 0>>();
+Kernel narrow_kernel(std::size_t count) {
+  if constexpr (kOp <= Op::kReciprocal) {
+    if (count == 2) return narrow<kOp, 2>;
   }
-  return arithmetic<kOp, 0>;
+  return count == 1 ? narrow<kOp, 1> : narrow<kOp, 0>;
 }
 
 template <std::size_t... kIndex>
 constexpr auto choosers(std::index_sequence<kIndex...> /*indices*/) {
-  return std::array{arithmetic_for<static_cast<Op>(kFirst + kIndex)>...};
+  return std::array{narrow_kernel<static_cast<Op>(kFirst + kIndex)>...};
 }
 
 // Several partial sums, so that the additions overlap.
@@ -73,15 +107,6 @@ void sum_values(const Instruction& instruction, double* cells) {
   cells[instruction.out] = total;
 }
 
-void sum_batches(const Instruction& instruction, double* cells) {
-  Batch total{};
-  for (std::size_t i = 0; i < instruction.repeat; ++i) {
-    const double* values = cells + instruction.a + i * kNodes;
-    for (std::size_t j = 0; j < kNodes; ++j) total[j] += values[j];
-  }
-  std::copy(total.begin(), total.end(), cells + instruction.out);
-}
-
 void table_derivative(const Instruction& instruction, double* cells) {
   for (std::size_t i = 0; i < instruction.count; ++i) {
     cells[instruction.out + i] =
@@ -98,7 +123,10 @@ void table_position(const Instruction& instruction, double* cells) {
 }  // namespace
 
 Kernel kernel_for(Op op, std::size_t count) {
-  if (op == Op::kSum) return count == 1 ? sum_values : widest<sum_batches>();
+  if (count >= kShortestWideRun) {
+    if (const Kernel kernel = HWY_DYNAMIC_DISPATCH(wide_kernel)(op, count)) return kernel;
+  }
+  if (op == Op::kSum) return sum_values;
   if (op == Op::kTable) return table_derivative;
   if (op == Op::kKnot) return table_position;
   constexpr auto kChoosers = choosers(std::make_index_sequence<kArithmeticOps>());
@@ -120,3 +148,4 @@ void tile(const Instruction& instruction, double* cells) {
 }
 
 }  // namespace mmc::formula
+#endif

@@ -21,6 +21,7 @@ struct Instruction {
   std::uint32_t count = 0;
   std::uint32_t repeat = 0;  // for the kernels that change shape; for a table, the derivative
   const Spline* table = nullptr;
+  Op op = Op::kConstant;  // kConstant for `stretch` and `tile`
 };
 
 // For `count` results of any operation but a leaf. kSum adds `repeat` runs of that length.

@@ -96,7 +96,7 @@ class Compiler {
     if (node.op == Op::kVariable) return narrow(node.index * lanes_);
     const std::uint32_t cell = reserve(width(node.per_field));
     if (node.op == Op::kConstant) {
-      tape_.constants.emplace_back(cell, node.value);
+      tape_.constants.emplace_back(cell, DoubleDouble{node.value, node.low});
     } else {
       tape_.loads.push_back({cell, node.index, narrow(width(node.per_field))});
     }
@@ -107,7 +107,8 @@ class Compiler {
     const Node node = expr.node();
     const bool in_body = expr.varies();
     const std::size_t count = width(node.per_field) * (in_body ? lanes_ : 1);
-    Instruction instruction{.kernel = kernel_for(node.op, count), .count = narrow(count)};
+    Instruction instruction{
+        .kernel = kernel_for(node.op, count), .count = narrow(count), .op = node.op};
     instruction.a = shaped(expr.a(), node.per_field || node.op == Op::kSum, in_body);
     instruction.b = node.b == kNoNode ? instruction.a : shaped(expr.b(), node.per_field, in_body);
     instruction.out = in_body ? take(node.per_field) : reserve(count);
@@ -132,17 +133,19 @@ class Compiler {
 }  // namespace
 
 Tape Tape::compile(const ResultList& results, std::size_t variables, std::size_t lanes) {
-  if (results.expressions.empty()) {
-    Tape empty;
-    empty.cells = variables * lanes;
-    return empty;
+  Tape tape;
+  tape.cells = variables * lanes;
+  if (!results.expressions.empty()) {
+    tape = Compiler(results.expressions.front().graph(), variables, lanes).compile(results);
   }
-  return Compiler(results.expressions.front().graph(), variables, lanes).compile(results);
+  tape.variables = variables;
+  tape.lanes = lanes;
+  return tape;
 }
 
 void Machine::bind() {
   batches_.resize(tape_->cells / kNodes + 1);
-  for (const auto& [cell, value] : tape_->constants) cells()[cell] = value;
+  for (const auto& [cell, value] : tape_->constants) cells()[cell] = value.high;
   for (const Tape::Load& load : tape_->loads) {
     std::copy_n(&parameters_[load.parameter], load.count, cells() + load.cell);
   }

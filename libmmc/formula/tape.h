@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "libmmc/formula/double_double.h"
 #include "libmmc/formula/graph.h"
 #include "libmmc/formula/kernels.h"
 #include "libmmc/numerics/batch.h"
@@ -40,8 +41,10 @@ struct Tape {
   // Evaluates at `lanes` points at once: 1 or kNodes.
   static Tape compile(const ResultList& results, std::size_t variables, std::size_t lanes);
 
+  std::size_t variables = 0;
+  std::size_t lanes = 1;
   std::size_t cells = 0;
-  std::vector<std::pair<std::uint32_t, double>> constants;
+  std::vector<std::pair<std::uint32_t, DoubleDouble>> constants;
   std::vector<Load> loads;
   std::vector<Instruction> binding;  // all that depends on parameters alone
   std::vector<Instruction> body;
@@ -50,11 +53,12 @@ struct Tape {
 };
 
 // Runs a tape for one thread. It allocates and binds on its first run, so an idle one is free.
-// The tape and the parameters must outlive it.
+// The arguments must outlive it.
 class Machine {
  public:
-  Machine(const Tape& tape, std::span<const double> parameters)
-      : tape_(&tape), parameters_(parameters) {}
+  // Given an origin, it works in double-double, and the first variables are offsets from that.
+  Machine(const Tape& tape, std::span<const double> parameters, std::span<const double> origin = {})
+      : tape_(&tape), parameters_(parameters), origin_(origin) {}
 
   // Where to write the variables before run().
   double* variables() {
@@ -63,6 +67,10 @@ class Machine {
   }
 
   void run() {
+    if (!origin_.empty()) {
+      run_extended();
+      return;
+    }
     double* all = cells();
     for (const Instruction& instruction : tape_->body) instruction.kernel(instruction, all);
   }
@@ -71,6 +79,10 @@ class Machine {
     copy_values(point.data(), point.size(), variables());
     run();
   }
+
+  // As run(), but each result is then a bound on its own rounding error. For a tape of one lane,
+  // and a machine that does nothing else.
+  void bound_rounding(std::span<const double> point);
 
   [[nodiscard]] const double* result(std::size_t index) const {
     return reinterpret_cast<const double*>(batches_.data()) + tape_->results[index];
@@ -88,11 +100,14 @@ class Machine {
 
  private:
   void bind();
+  void run_extended();
   double* cells() { return reinterpret_cast<double*>(batches_.data()); }
 
   const Tape* tape_;
   std::span<const double> parameters_;
+  std::span<const double> origin_;
   std::vector<Batch> batches_;  // the cells, aligned for SIMD
+  std::vector<DoubleDouble> extended_;
 };
 
 }  // namespace mmc::formula

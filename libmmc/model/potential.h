@@ -44,17 +44,31 @@ class FeatureStepLimiter {
  public:
   virtual ~FeatureStepLimiter() = default;
 
-  // Records in `marks` what `stride` needs to know of the point phi.
+  // Records in `arguments` what `step_ratio` needs to know of the point phi.
   virtual void record_arguments(std::span<const double> phi, std::vector<double>& arguments) = 0;
 
-  // The largest move of any watched argument u between two marked points, in units of a safe move:
+  // The largest move of any watched argument u between two recorded points, in units of a safe
+  // move:
   //   2 + min|u| / 2   for functions that change near u = 0 (tanh, exp, erf, atan, cosh, ...),
   //   2                for periodic ones,
-  //   min|u|           for those singular at u = 0 (1/u, log, sqrt, abs, non-integer powers),
+  //   min|u|           for those singular at u = 0 (1/u, log, sqrt, non-integer powers),
   //   a few knots      for tables.
   // Zero if nothing is watched. Never NaN; it may be infinite.
   [[nodiscard]] virtual double step_ratio(std::span<const double> from,
                                           std::span<const double> to) const = 0;
+};
+
+// The surfaces s(phi) = 0 on which V or the metric may have a kink or a jump: one for each argument
+// of abs, sign, min and max. Owns scratch space, so each thread needs its own.
+class Walls {
+ public:
+  virtual ~Walls() = default;
+
+  // Each wall's s at kNodes points. A wall comes after any that its own formula contains.
+  virtual const std::vector<Batch>& sides(std::span<const Batch> phi) = 0;
+
+  // One wall's s, with its derivatives.
+  virtual void shape(std::size_t wall, std::span<const Batch> phi, PotentialBatch& out) = 0;
 };
 
 // Owns scratch space, so each thread needs its own. Calls do not allocate once their outputs have
@@ -73,6 +87,10 @@ class PotentialEvaluator : public FeatureStepLimiter {
   // Writes one term for each field. Needs Potential::is_separable().
   virtual void separate(std::span<const double> phi, std::span<SeparableTerm> terms) = 0;
 
+  // Returns a bound on the rounding error of V, and writes one for V_I. They include the effect of
+  // rounding phi.
+  virtual double rounding(std::span<const double> phi, std::span<double> gradient) = 0;
+
   // The name of a tabulated function whose argument is out of range at phi, if there is one.
   virtual std::optional<std::string> table_left(std::span<const double> phi) = 0;
 };
@@ -84,13 +102,21 @@ class Potential {
 
   [[nodiscard]] virtual bool is_separable() const = 0;
 
-  // Whether its evaluators' watch knows where V has features.
+  // Whether its evaluators' step limiter knows where V has features.
   [[nodiscard]] virtual bool locates_features() const = 0;
 
   // The rank of V_IJ beyond its diagonal (0 if separable), or nothing where dense is cheaper.
   [[nodiscard]] virtual std::optional<std::size_t> hessian_rank() const = 0;
 
   [[nodiscard]] virtual std::unique_ptr<PotentialEvaluator> evaluator() const = 0;
+
+  // Those of the whole model, with its metric. Null if there are none.
+  [[nodiscard]] virtual std::unique_ptr<Walls> walls() const = 0;
+
+  // The same potential as a function of phi - origin, evaluated with about 31 digits. Null for a
+  // callback.
+  [[nodiscard]] virtual std::shared_ptr<const Potential> extended(
+      std::span<const double> origin) const = 0;
 };
 
 }  // namespace mmc
