@@ -41,6 +41,7 @@ nav:
       - Planck tutorial: planck-tutorial.md
       - Isocurvature: isocurvature.md
       - CAMB and CosmoMC: camb-cosmomc.md
+      - Small-scale signals: small-scales.md
       - Ensembles: ensembles.md
       - From MultiModeCode: migration.md
   - Inside:

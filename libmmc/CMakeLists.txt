@@ -29,7 +29,7 @@ target_compile_options(mmc_core PRIVATE -Wall -Wextra -fno-math-errno
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 sees overlaps in std::string that are not there
 if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
   # Other builds are not joined, so that ccache can share their objects.
-  list(FILTER sources EXCLUDE REGEX numerics/kernels.cpp)  # Highway includes it again by name
+  list(FILTER sources EXCLUDE REGEX "kernels\\.cpp$")  # Highway includes them again by name
   mmc_join_folders(mmc_core ${sources})
 elseif(CMAKE_BUILD_TYPE STREQUAL Release)
   # These run once, when a model is read, and take twice as long to compile if fully optimised.

@@ -23,7 +23,14 @@ FENCE = re.compile(
     re.MULTILINE | re.DOTALL,
 )
 # Other pages' commands need compilers, MPI or the reader's own files, and have their own tests.
-PAGES_WITH_COMMANDS = {"README.md", "index.md", "command-line.md", "plots.md"}
+PAGES_WITH_COMMANDS = {
+    "README.md",
+    "index.md",
+    "small-scales.md",
+    "tutorial.md",
+    "command-line.md",
+    "plots.md",
+}
 
 
 class Block(NamedTuple):
