@@ -40,13 +40,23 @@ PhasePair AdjointSolutions::output(std::size_t column, double epsilon, double ln
   return {scaled(-1, mode.momentum), mode.position};
 }
 
-PhasePair AdjointSolutions::perturbation(std::size_t column, double epsilon,
-                                         double ln_factor) const {
+PhasePair AdjointSolutions::perturbation(std::size_t column, double epsilon, double ln_factor,
+                                         std::size_t order) const {
   const double factor = std::exp(ln_scale[column] + ln_factor);
-  PhasePair mode{scaled(factor, state(column).first(fields)),
-                 scaled(factor, state(column).last(fields))};
+  PhasePair mode{scaled(factor, state(column, order).first(fields)),
+                 scaled(factor, state(column, order).last(fields))};
   add_scaled(mode.momentum, -kappa(epsilon), mode.position);
   return mode;
+}
+
+void AdjointSolutions::set_perturbation(std::size_t column, const PhasePair& mode, double epsilon,
+                                        double ln_factor) {
+  const std::span<double> z = state(column);
+  for (std::size_t i = 0; i < fields; ++i) {
+    z[i] = mode.position[i];
+    z[fields + i] = mode.momentum[i] + kappa(epsilon) * mode.position[i];
+  }
+  ln_scale[column] = -ln_factor;
 }
 
 void AdjointSolutions::rescale() {

@@ -44,7 +44,11 @@ struct AdjointSolutions {
 
   // A column times exp(ln_factor), read as an output's (l_Q, l_P) or as a perturbation (Q, Q').
   [[nodiscard]] PhasePair output(std::size_t column, double epsilon, double ln_factor) const;
-  [[nodiscard]] PhasePair perturbation(std::size_t column, double epsilon, double ln_factor) const;
+  [[nodiscard]] PhasePair perturbation(std::size_t column, double epsilon, double ln_factor,
+                                       std::size_t order = 0) const;
+  // The reverse of `perturbation`.
+  void set_perturbation(std::size_t column, const PhasePair& mode, double epsilon,
+                        double ln_factor);
 
   // Moves the size of any column that is far from 1 into its scale. Throws if one is not finite.
   void rescale();

@@ -1,8 +1,11 @@
 #include "libmmc/modes/bogoliubov.h"
 
+#include <gsl/gsl_sf_bessel.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 
 #include "libmmc/support/error.h"
 #include "libmmc/support/text.h"
@@ -13,6 +16,26 @@ namespace {
 constexpr std::complex<double> kI(0, 1);
 
 Function make(const FunctionFactory& factory) { return factory ? factory() : Function(); }
+
+// sqrt(2 k) u and its derivative by k tau, for the basis's mode of positive frequency.
+std::pair<std::complex<double>, std::complex<double>> basis_mode(InitialState::Basis basis,
+                                                                 double x) {
+  if (basis != InitialState::Basis::kKination) {
+    return {1, -kI + (basis == InitialState::Basis::kMinimumUncertainty ? 1 / x : 0)};
+  }
+  const double s = x / 2;
+  // GSL signals errors only outside these bounds. Above them the wave is plane to 1 / 8s.
+  if (s > 1e12) {
+    const std::complex<double> wave = std::polar(1.0, std::numbers::pi / 4 - s);
+    return {wave, -kI * wave};
+  }
+  if (!(s > 1e-300)) {
+    throw Error(Reason::kTolerance, "k / aH at the start is beyond the range of double precision");
+  }
+  const double root = std::sqrt(std::numbers::pi * s / 2);
+  const std::complex<double> value = root * std::complex(gsl_sf_bessel_J0(s), -gsl_sf_bessel_Y0(s));
+  return {value, value / x - root * std::complex(gsl_sf_bessel_J1(s), -gsl_sf_bessel_Y1(s))};
+}
 
 }  // namespace
 
@@ -36,11 +59,10 @@ void BogoliubovState::set(double k, double hubble, double x) {
                     " and phase = " + to_text(phase) + "; leave alpha out to have it derived");
   }
   const std::complex<double> beta = size * std::polar(1.0, phase);
-  value_ = alpha + beta;
-  slope_ = -kI * (alpha - beta);
-  if (basis_ == InitialState::Basis::kMinimumUncertainty) {
-    slope_ += value_ / x;
-  }
+  const auto [value, slope] = basis_mode(basis_, x);
+  value_ = alpha * value + beta * std::conj(value);
+  slope_ = alpha * slope + beta * std::conj(slope);
+  modulation_ = 2 * std::abs(alpha * size) / (alpha * alpha + size * size);
 }
 
 void BogoliubovState::amplitude(std::span<const double> wave, std::span<double> envelope) const {
@@ -63,12 +85,6 @@ void BogoliubovState::partner(std::span<const double> envelope, bool imaginary,
     wave[i] = (weight * value_).real();
     wave[n + i] = (weight * slope_).real();
   }
-}
-
-double BogoliubovState::modulation() const {
-  const double alpha = std::abs(value_ + kI * slope_);
-  const double beta = std::abs(value_ - kI * slope_);
-  return 2 * alpha * beta / (alpha * alpha + beta * beta);
 }
 
 }  // namespace mmc

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "libmmc/modes/amplification.h"
+#include "libmmc/modes/kinetic_past.h"
 #include "libmmc/numerics/batch_math.h"
 #include "libmmc/support/text.h"
 
@@ -34,13 +35,27 @@ CoefficientTable::CoefficientTable(const Setup& setup, const Trajectory& traject
       builder_(setup, trajectory),
       end_(builder_.dense_output().background_at(end)),
       coupling_cost_(static_cast<double>(builder_.layout().size())),
+      start_(trajectory.start()),
       axes_(LocalFrame(end_).axes()) {}
+
+double CoefficientTable::start(Budget& budget) {
+  if (!setup_.initial_state || setup_.initial_state->basis != InitialState::Basis::kKination) {
+    return start_;
+  }
+  const std::lock_guard lock(mutex_);
+  if (!past_) {
+    const Trajectory& past =
+        past_.emplace(setup_, kinetic_past(setup_, trajectory_, budget)).trajectory;
+    start_ = past.steps.empty() ? start_ : past.start();
+  }
+  return start_;
+}
 
 const Segment& CoefficientTable::segment(double efolds, bool backwards, Budget& budget) {
   const std::lock_guard lock(mutex_);
   const auto too_late = [&](const Segment& segment) {
     const bool later = backwards ? segment.early >= efolds : segment.early > efolds;
-    return later && segment.early > trajectory_.start();
+    return later && segment.early > start_;
   };
   while (segments_.empty() || too_late(segments_.back())) {
     extend(budget);
@@ -68,11 +83,11 @@ ModeCounts CoefficientTable::counts() {
   return counts_;
 }
 
-double CoefficientTable::propose_early(double late) const {
+double CoefficientTable::propose_early(const Trajectory& trajectory, double late) const {
   double length = next_length_;
   double knot = late;
-  for (std::size_t i = trajectory_.step_at(late) + 1; i-- > 0;) {
-    const Step& step = trajectory_.steps[i];
+  for (std::size_t i = trajectory.step_at(late) + 1; i-- > 0;) {
+    const Step& step = trajectory.steps[i];
     length = std::min(length, std::max(kMostStepsPerSegment * step.resolution(), late - knot));
     if (step.start < late - length) {
       break;
@@ -80,7 +95,7 @@ double CoefficientTable::propose_early(double late) const {
     knot = step.start;
   }
   // The background is smoother within its steps than across them, so end at one where possible.
-  const bool snap = late - knot > 0.6 * length || knot == trajectory_.start();
+  const bool snap = late - knot > 0.6 * length || knot == trajectory.start();
   return snap ? knot : late - length;
 }
 
@@ -94,17 +109,20 @@ void CoefficientTable::extend(Budget& budget) {
   }
   Segment segment;
   segment.late = segments_.empty() ? end_.efolds : segments_.back().early;
+  const bool before_start = past_ && segment.late <= trajectory_.start();
+  const Trajectory& trajectory = before_start ? past_->trajectory : trajectory_;
+  SegmentBuilder& builder = before_start ? past_->builder : builder_;
   const double allowed = kSegmentError * std::clamp(setup_.precision.tolerance, kTightestFit, 1e-4);
   while (true) {
     budget.spend(3000 + 500 * coupling_cost_);
-    segment.early = propose_early(segment.late);
+    segment.early = propose_early(trajectory, segment.late);
     if (trajectory_.last_kink >= segment.early && trajectory_.last_kink < segment.late) {
       throw Error(Reason::kTolerance, "the potential or its gradient jumps at N = " +
                                           to_text(trajectory_.last_kink.value_or(0)) +
                                           ", where V'' is infinite; smooth the kink, as with tanh");
     }
     const double length = segment.late - segment.early;
-    const double error = builder_.build(segment, axes_);
+    const double error = builder.build(segment, axes_);
     if (error <= allowed) {
       const double room = 0.85 * std::pow(allowed / error, 1.0 / 12);
       next_length_ = std::min(std::max(length, 0.6 * next_length_) * std::clamp(room, 1.0, 2.0),
@@ -120,7 +138,7 @@ void CoefficientTable::extend(Budget& budget) {
     }
     next_length_ = length / 2;
   }
-  record_motion(builder_.velocity(), segments_.empty() ? nullptr : &segments_.back(), segment);
+  record_motion(builder.velocity(), segments_.empty() ? nullptr : &segments_.back(), segment);
   if (!segments_.empty()) {
     const Segment& later = segments_.back();
     segment.conformal_time = later.phase(segment.ln_aH, filled(later.early))[0];

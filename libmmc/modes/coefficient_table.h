@@ -4,6 +4,7 @@
 
 #include <deque>
 #include <mutex>
+#include <optional>
 
 #include "libmmc/modes/counters.h"
 #include "libmmc/modes/segment_builder.h"
@@ -22,6 +23,9 @@ class CoefficientTable {
   // The next segment backwards. This takes no lock if it has been built, so threads do not queue.
   const Segment& before(const Segment& later, Budget& budget);
 
+  // The earliest time: the trajectory's start, or for the kination vacuum that of its kinetic past.
+  double start(Budget& budget);
+
   // The transported frame at one time.
   LocalFrame frame(const BackgroundState& now, Budget& budget);
 
@@ -37,7 +41,15 @@ class CoefficientTable {
   [[nodiscard]] std::size_t coupling_rank() const { return builder_.layout().rank; }
 
  private:
-  [[nodiscard]] double propose_early(double late) const;
+  // A trajectory before the start, and what makes its segments.
+  struct Past {
+    Past(const Setup& setup, Trajectory steps)
+        : trajectory(std::move(steps)), builder(setup, trajectory) {}
+    Trajectory trajectory;
+    SegmentBuilder builder;
+  };
+
+  [[nodiscard]] double propose_early(const Trajectory& trajectory, double late) const;
   void extend(Budget& budget);
 
   const Setup& setup_;
@@ -47,6 +59,8 @@ class CoefficientTable {
   double coupling_cost_;
 
   std::mutex mutex_;
+  std::optional<Past> past_;
+  double start_;
   std::deque<Segment> segments_;
   Vector axes_;  // the frame where the next segment begins
   double next_length_ = 0.5;

@@ -63,9 +63,8 @@ DenseMode::DenseMode(CoefficientTable& table, const Excitations& excitations,
                      Budget& budget)
     : table_(&table),
       wavenumber_(wavenumber),
-      options_(options),
+      options_(options.tightened(error_budget::kDenseModes)),
       ln_end_unit_(ln_mode_unit(wavenumber, table.end())) {
-  options_.tolerance *= error_budget::kDenseModes;
   const BackgroundState& end = table.end();
   ModeSolver solver(table, excitations, options_, budget);
   solver.propagator().observe([&](const TakenStep& step) { record(step, imaginary_); });
@@ -91,7 +90,7 @@ void DenseMode::extend_to(double efolds, Budget& budget) {
   const Budget::Task task(budget, "a mode", mode_allowance(table_->setup(), real_.earliest));
   Propagator propagator(*table_, options_, budget);
   // Whole segments, so that the steps do not depend on the time asked for.
-  while (start_ > std::max(efolds, table_->trajectory().start())) {
+  while (start_ > std::max(efolds, table_->start(budget))) {
     const double early = table_->segment(start_, true, budget).early;
     std::array added{Part{{}, real_.earliest, real_.sign},
                      Part{{}, imaginary_.earliest, imaginary_.sign}};
@@ -115,8 +114,8 @@ void DenseMode::record(const TakenStep& step, Part& part) const {
   const Batch efolds = step.from + (step.to - step.from) * t;
   const Batch root = each(*step.coefficients.inverse_aH, [](double x) { return std::sqrt(x); });
   // ln_mode_unit, which is 1 / m, with H written through aH.
-  const double ln_factor = step.ln_scale + 2 * ln_end_unit_ + 1.5 * table_->end().efolds +
-                           (std::log(table_->end().hubble) - segment.ln_aH) / 2;
+  const double ln_factor =
+      step.ln_scale + 2 * ln_end_unit_ + ln_weight(table_->end()) - segment.ln_aH / 2;
   const Batch factor =
       part.sign * root * each(ln_factor - efolds, [](double ln) { return std::exp(ln); });
 

@@ -37,7 +37,7 @@ class DenseMode {
   [[nodiscard]] double vacuum_time() const { return vacuum_time_; }
   // The earliest time covered: at first, `vacuum_time`.
   [[nodiscard]] double start() const { return start_; }
-  // Covers this time too, or else the trajectory's start. No value depends on how far it goes.
+  // Covers this time too, or else the table's start. No value depends on how far it goes.
   void extend_to(double efolds, Budget& budget);
 
   // At any times between `start` and the end.

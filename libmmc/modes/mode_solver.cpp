@@ -13,6 +13,8 @@ namespace {
 
 // The depth that a message asks for, which leaves room for a transient at the start.
 constexpr double kComfortableDepth = 100;
+// The adiabatic series is in (M / H x)^2, so ten digits then take five orders.
+constexpr double kDepthPerMass = 10;
 // Where the adiabatic series has failed, it is tried again this much deeper.
 constexpr double kRetryFactor = 1.5;
 // Before the matching time to one k. Any earlier, k / a outweighs the terms that cancel.
@@ -21,7 +23,54 @@ constexpr double kCheckedEfolds = 8;
 // The adiabatic series gains a factor of about order / 2x with each order.
 double first_depth(double tolerance) { return std::max(8.0, -1.05 * std::log(tolerance)); }
 
+// Says how long inflation must last. The advice is the same whichever check a mode fails.
+[[noreturn]] void reject_short_inflation(const CoefficientTable& table,
+                                         const Wavenumber& wavenumber, double missing_efolds) {
+  const bool chosen = table.setup().initial_state.has_value();
+  const double total = table.trajectory().end;
+  throw Error(Reason::kNoVacuum,
+              "inflation is too short to start k = " + to_text(wavenumber.k) + "/Mpc in its " +
+                  (chosen ? "initial_state" : "vacuum") + ": it lasts " + to_text(total, 4) +
+                  " e-folds, and " + to_text(std::ceil(total + missing_efolds)) +
+                  " are needed; start the fields further from the end" +
+                  (chosen ? ""
+                          : ", or start them fast and set initial_state: {basis: kination} for a "
+                            "past dominated by kinetic energy"));
+}
+
+// The k / aH at the onset that is sure to give a vacuum: well above the heaviest field's M / H.
+double comfortable_depth(CoefficientTable& table, const Excitations& excitations, Budget& budget) {
+  const Segment& first = table.segment(excitations.onset(), false, budget);
+  return std::max(kComfortableDepth, kDepthPerMass * first.scalar_frequency);
+}
+
 }  // namespace
+
+double earliest_time(CoefficientTable& table, const Excitations& excitations,
+                     const Wavenumber& wavenumber, Budget& budget) {
+  const std::optional<InitialState>& state = table.setup().initial_state;
+  if (!state) {
+    const double ln_depth = wavenumber.ln_k - excitations.ln_aH_onset();
+    if (ln_depth < std::log(kLeastOnsetDepth)) {
+      reject_short_inflation(table, wavenumber,
+                             std::log(comfortable_depth(table, excitations, budget)) - ln_depth);
+    }
+    return excitations.onset();
+  }
+  const double start = table.start(budget);
+  if (!state->k_over_a) {
+    return start;
+  }
+  const double time = wavenumber.ln_k + wavenumber.ln_hubble_scale - std::log(*state->k_over_a);
+  if (time < start) {
+    reject_short_inflation(table, wavenumber, start - time);
+  }
+  if (time > table.end().efolds) {
+    throw Error(Reason::kInsideHorizon, "k = " + to_text(wavenumber.k) +
+                                            "/Mpc reaches initial_state.k_over_a after the end");
+  }
+  return time;
+}
 
 double ln_mode_unit(const Wavenumber& wavenumber, const BackgroundState& now) {
   return 1.5 * (wavenumber.ln_k - now.efolds) - 0.5 * std::log(now.hubble) +
@@ -62,39 +111,6 @@ ModeSolver::ModeSolver(CoefficientTable& table, const Excitations& excitations, 
   if (const std::optional<InitialState>& state = table.setup().initial_state) {
     chosen_state_.emplace(*state);
   }
-}
-
-void ModeSolver::reject(const Wavenumber& wavenumber, double missing_efolds) const {
-  const double total = table_.trajectory().end;
-  throw Error(Reason::kNoVacuum, "inflation is too short to start k = " + to_text(wavenumber.k) +
-                                     "/Mpc in its " + (chosen_state_ ? "initial_state" : "vacuum") +
-                                     ": it lasts " + to_text(total, 4) + " e-folds, and " +
-                                     to_text(total + missing_efolds, 4) + " are needed" +
-                                     (chosen_state_ ? "" : "; or choose an initial_state"));
-}
-
-double ModeSolver::earliest(const Wavenumber& wavenumber) const {
-  const std::optional<InitialState>& state = table_.setup().initial_state;
-  if (!state) {
-    const double ln_depth = wavenumber.ln_k - excitations_.ln_aH_onset();
-    if (ln_depth < std::log(kLeastOnsetDepth)) {
-      reject(wavenumber, std::log(kComfortableDepth) - ln_depth);
-    }
-    return excitations_.onset();
-  }
-  const double start = table_.trajectory().start();
-  if (!state->k_over_a) {
-    return start;
-  }
-  const double time = wavenumber.ln_k + wavenumber.ln_hubble_scale - std::log(*state->k_over_a);
-  if (time < start) {
-    reject(wavenumber, start - time);
-  }
-  if (time > table_.end().efolds) {
-    throw Error(Reason::kInsideHorizon, "k = " + to_text(wavenumber.k) +
-                                            "/Mpc reaches initial_state.k_over_a after the end");
-  }
-  return time;
 }
 
 const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wavenumber) {
@@ -150,7 +166,10 @@ void ModeSolver::reach_vacuum(double time, const Wavenumber& wavenumber) {
     double wanted = std::max(depth, 2.5 * mass);
     if (time <= onset || (time <= quiet && instant_.x >= 0.9 * wanted)) {
       const bool room = propagator_.has_room_for_vacuum(instant_, time);
-      if (room && propagator_.find_envelopes(solutions_, ln_k, time, amplitudes_.envelopes)) {
+      const auto found = [&](double tolerance) {
+        return propagator_.find_envelopes(solutions_, ln_k, time, tolerance, amplitudes_.envelopes);
+      };
+      if (room && (found(options_.tolerance) || (time <= onset && found(options_.promised)))) {
         amplitudes_.time = time;
         return;
       }
@@ -166,13 +185,12 @@ void ModeSolver::reach_vacuum(double time, const Wavenumber& wavenumber) {
     propagator_.advance(solutions_, ln_k, time, stop);
     time = stop;
   }
-  const double needed =
-      10 * std::max(kComfortableDepth, instant_.segment->frequency(options_.sector));
-  if (instant_.x > 100 * needed) {
+  const double needed = comfortable_depth(table_, excitations_, budget_);
+  if (instant_.x > 1000 * needed) {
     throw Error(Reason::kTolerance, "no adiabatic vacuum was found for k = " +
                                         to_text(wavenumber.k) + "/Mpc to this tolerance");
   }
-  reject(wavenumber, std::max(1.0, std::log(needed / instant_.x)));
+  reject_short_inflation(table_, wavenumber, std::max(1.0, std::log(needed / instant_.x)));
 }
 
 void ModeSolver::reach_chosen_state(double time, const Wavenumber& wavenumber,

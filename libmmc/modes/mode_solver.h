@@ -25,6 +25,11 @@ double mode_allowance(const Setup& setup, const AdjointSolutions& solutions);
 // A mode has no vacuum unless x is at least this when inflation begins.
 inline constexpr double kLeastOnsetDepth = 20;
 
+// When a mode's initial state is set: the model's choice, or else the earliest that a vacuum can
+// be. Rejects a mode for which inflation is too short.
+double earliest_time(CoefficientTable& table, const Excitations& excitations,
+                     const Wavenumber& wavenumber, Budget& budget);
+
 // How much of each oscillator of the initial state is in each output.
 struct Amplitudes {
   std::size_t fields = 0;
@@ -60,8 +65,9 @@ class ModeSolver {
   // product with any output g is Re or Im <g f*>, in the scale of Amplitudes::product.
   void write_partner(std::size_t output, bool imaginary, std::span<double> state);
 
-  // When the initial state is set: the model's choice, or else the earliest that a vacuum can be.
-  [[nodiscard]] double earliest(const Wavenumber& wavenumber) const;
+  double earliest(const Wavenumber& wavenumber) {
+    return earliest_time(table_, excitations_, wavenumber, budget_);
+  }
 
   [[nodiscard]] Propagator& propagator() { return propagator_; }
   // At the time of the latest amplitudes.
@@ -71,7 +77,6 @@ class ModeSolver {
   const Amplitudes& finish(double time, const Wavenumber& wavenumber);
   void reach_vacuum(double time, const Wavenumber& wavenumber);
   void reach_chosen_state(double time, const Wavenumber& wavenumber, BogoliubovState& state);
-  [[noreturn]] void reject(const Wavenumber& wavenumber, double missing_efolds) const;
 
   CoefficientTable& table_;
   const Excitations& excitations_;

@@ -299,7 +299,7 @@ bool Propagator::wave_step(AdjointSolutions& solutions, Subinterval& interval,
 }
 
 bool Propagator::find_envelopes(const AdjointSolutions& solutions, double ln_k, double efolds,
-                                std::vector<double>& envelopes) {
+                                double tolerance, std::vector<double>& envelopes) {
   const Instant here = instant(ln_k, efolds);
   const Segment& segment = *here.segment;
   const double frequency = segment.frequency(options_.sector);
@@ -320,9 +320,9 @@ bool Propagator::find_envelopes(const AdjointSolutions& solutions, double ln_k, 
   for (std::size_t column = 0; column < solutions.columns(); ++column) {
     std::ranges::copy(solutions.state(column), wave_.begin());
     to_wave(wave_, here.x, here.epsilon);
-    const bool solved = envelope_solver_.solve(
-        wave_, share(options_.tolerance, slave ? kHeavyShare : kVacuumShare), false,
-        std::span(envelopes).subspan(column * 4 * fields_, 4 * fields_));
+    const bool solved =
+        envelope_solver_.solve(wave_, share(tolerance, slave ? kHeavyShare : kVacuumShare), false,
+                               std::span(envelopes).subspan(column * 4 * fields_, 4 * fields_));
     charge(slave ? 8 * implicit_break_even(fields_) : 5 * envelope_solver_.iterations());
     if (!solved) {
       return false;

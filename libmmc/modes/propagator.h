@@ -17,6 +17,13 @@ struct ModeOptions {
   // Whether heavy fields may merely follow the light ones. Not so if their own motion is the
   // output.
   bool slave_heavy = true;
+  // What the vacuum must reach if inflation is too short for `tolerance`. Its error is never
+  // amplified, so a tighter solution that checks another may keep that one's vacuum.
+  double promised = tolerance;
+
+  [[nodiscard]] ModeOptions tightened(double factor) const {
+    return {sector, factor * tolerance, slave_heavy, promised};
+  }
 };
 
 // The mode's place at one time.
@@ -58,7 +65,7 @@ class Propagator {
 
   // Writes each solution's envelope at this time. False if the mode is not adiabatic enough there.
   bool find_envelopes(const AdjointSolutions& solutions, double ln_k, double efolds,
-                      std::vector<double>& envelopes);
+                      double tolerance, std::vector<double>& envelopes);
 
   Instant instant(double ln_k, double efolds, bool backwards = true);
 

@@ -4,6 +4,7 @@
 // E = C - m'' / m, and C is the paper's mass matrix. Tensors have E = -m'' / m.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -11,6 +12,11 @@
 #include "libmmc/numerics/kernels.h"
 
 namespace mmc {
+
+// ln m.
+inline double ln_weight(const BackgroundState& now) {
+  return 1.5 * now.efolds + std::log(now.hubble) / 2;
+}
 
 enum class Sector : std::uint8_t { kScalar, kTensor };
 
@@ -37,6 +43,7 @@ struct Segment {
   // y / m then y' / m at `early`, for Q = phi': the exact solution with k = 0.
   Vector adiabatic;
   double ln_weight = 0;  // ln m at `early`
+  double early_epsilon = 0;
   // From `early` to the end of the table: the angle that the trajectory turns through, and each
   // axis's largest share of the speed.
   double turned = 0;

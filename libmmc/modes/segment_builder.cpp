@@ -263,6 +263,7 @@ void SegmentBuilder::fill_low_rank(const StructuredMatrix& hessian, Segment& seg
 void SegmentBuilder::fill_adiabatic(Segment& segment) const {
   const double inverse_aH = dot(gauss().at_end, segment.data[Segment::kInverseAH]);
   segment.ln_weight = segment.early + (segment.ln_aH - std::log(inverse_aH)) / 2;
+  segment.early_epsilon = dot(gauss().at_end, segment.epsilon);
   segment.adiabatic.resize(2 * fields_);
   for (std::size_t i = 0; i < fields_; ++i) {
     segment.adiabatic[i] = dot(gauss().at_end, velocity_[i]);

@@ -131,6 +131,7 @@ void Superhorizon::extend(Propagator& propagator, Budget& budget) {
     const Segment& segment = table_.segment(next.time, true, budget);
     propagator.advance(next.series, next.ln_aH, segment.late, segment.early);
     next.ill_conditioned = constrain(next.series, segment) || next.ill_conditioned ||
+                           collapses(next, segment) ||
                            is_amplified(next.series.state(0), segment, options_.tolerance);
     const double least =
         segment.ln_aH - std::log(largest_magnitude(segment.data[Segment::kInverseAH]));
@@ -141,6 +142,28 @@ void Superhorizon::extend(Propagator& propagator, Budget& budget) {
     next.time = segment.early;
   }
   checkpoints_.push_back(std::move(next));
+}
+
+bool Superhorizon::collapses(Checkpoint& checkpoint, const Segment& segment) const {
+  const AdjointSolutions& series = checkpoint.series;
+  checkpoint.ln_peaks.resize(series.columns(), -std::numeric_limits<double>::infinity());
+  // The adiabatic invariant of the heaviest field, which an oscillation leaves as it is.
+  const double frequency = segment.scalar_frequency;
+  for (std::size_t column = 0; column < series.columns(); ++column) {
+    if (constraints_[column] != Constraint::kBlindToAdiabatic) {
+      continue;
+    }
+    const std::span<const double> z = series.state(column).first(series.fields);
+    const std::span<const double> slope = series.state(column).last(series.fields);
+    const double ln_size = series.ln_scale[column] +
+                           std::log(frequency * dot(z, z) + dot(slope, slope) / frequency) / 2;
+    checkpoint.ln_peaks[column] = std::max(checkpoint.ln_peaks[column], ln_size);
+    // A lighter field's size swings by the ratio of the frequencies.
+    if (checkpoint.ln_peaks[column] - ln_size > kMostPlainLnGain + std::log1p(frequency)) {
+      return true;
+    }
+  }
+  return false;
 }
 
 bool Superhorizon::constrain(AdjointSolutions& series, const Segment& segment) const {
@@ -162,9 +185,8 @@ bool Superhorizon::constrain(AdjointSolutions& series, const Segment& segment) c
     }
     double excess = dot(z.first(n), slope) - dot(z.last(n), y);
     if (constraint == Constraint::kCurvature) {
-      const BackgroundState& end = table_.end();
-      const double ln_end_weight = 1.5 * end.efolds + std::log(end.hubble) / 2;
-      const double unit = std::exp(ln_end_weight - segment.ln_weight - series.ln_scale[column]);
+      const double unit =
+          std::exp(ln_weight(table_.end()) - segment.ln_weight - series.ln_scale[column]);
       excess += unit;
       // A smaller excess may be no more than the error of `adiabatic`.
       if (std::abs(excess) <= kDriftShare * options_.tolerance * unit) {

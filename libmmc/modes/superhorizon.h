@@ -53,10 +53,13 @@ class Superhorizon {
     double ln_aH = 0;  // the series is in k^2 / exp(2 ln_aH): the least aH since `time`
     AdjointSolutions series;
     bool ill_conditioned = false;
+    Vector ln_peaks{};  // the largest size of each column since `time`
   };
 
   const Checkpoint& checkpoint(double ln_aH, double earliest, std::size_t back, Budget& budget);
   void extend(Propagator& propagator, Budget& budget);
+  // Returns whether an isocurvature column has become the small remainder of a cancellation.
+  bool collapses(Checkpoint& checkpoint, const Segment& segment) const;
   // Returns whether R had drifted.
   bool constrain(AdjointSolutions& series, const Segment& segment) const;
 

@@ -1,80 +1,95 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libmmc/modes/mode_matrix.h"
 #include "libmmc/observables/histories.h"
+#include "libmmc/spectra/functionals.h"
+#include "libmmc/support/error_budget.h"
 
 namespace mmc {
 namespace {
 
 constexpr double kFirstDepth = 100;  // k / aH at a history's first time
 
-// The times of one mode's history, on the background that resolves isocurvature.
-struct Timeline {
+// The times of one mode's history, on a background that resolves its isocurvature.
+class Timeline {
+ public:
   Timeline(Solution& solution, double k, std::size_t points, Budget& budget)
-      : spectra(solution.spectra(Block::kIsocurvature)),
-        dense_output(solution.setup(), spectra.background().trajectory),
-        wavenumber(spectra.k_normalization().at(checked_logarithms(std::array{k})[0])),
-        solver(spectra.source().table(), spectra.source().excitations(),
-               mode_options(Block::kIsocurvature, solution.setup().precision.tolerance), budget),
-        total(solution.end().efolds) {
+      : budget_(budget),
+        spectra_(solution.spectra(Block::kIsocurvature)),
+        wavenumber_(spectra_.k_normalization().at(checked_logarithms(std::array{k})[0])),
+        source_(resolving_source(solution, k)),
+        dense_output_(source_.table().setup(), source_.table().trajectory()),
+        total_(solution.end().efolds) {
+    const double end = source_.table().end().efolds;
+    wavenumber_.ln_k += end - spectra_.source().table().end().efolds;
+    const double earliest =
+        earliest_time(source_.table(), source_.excitations(), wavenumber_, budget);
+    // The oscillators are found backwards from the first time, which needs a little room.
+    const double first =
+        std::max({dense_output_.crossing(wavenumber_.ln_k - std::log(kFirstDepth)).value_or(0),
+                  earliest + std::min(0.3, (end - earliest) / 100), 0.0});
+    for (std::size_t i = 1; i < points; ++i) {
+      times_.push_back(first + (end - first) * static_cast<double>(i - 1) /
+                                   static_cast<double>(points - 1));
+    }
+    times_.push_back(end);
+  }
+
+  ModeMatrix new_matrix(Block block) {
+    return {source_.table(),
+            source_.excitations(),
+            wavenumber_,
+            mode_options(block, source_.table().setup().precision.tolerance)
+                .tightened(error_budget::kDenseModes),
+            dense_output_.background_at(times_.front()),
+            budget_};
+  }
+
+  // Adds a row for each time, which `fill(row, now, frame)` completes.
+  template <typename Fill>
+  void tabulate(Frame& frame, const Fill& fill) {
+    for (const double time : times_) {
+      const BackgroundState now = dense_output_.background_at(time);
+      std::vector<double> row{std::max(total_ - (times_.back() - time), 0.0),
+                              std::exp(wavenumber_.ln_k - time) / now.hubble};
+      fill(row, now, source_.table().frame(now, budget_));
+      frame.rows.push_back(std::move(row));
+    }
+  }
+
+  [[nodiscard]] ModeSource& source() { return source_; }
+  [[nodiscard]] double ln_hubble_scale() const { return wavenumber_.ln_hubble_scale; }
+
+ private:
+  ModeSource& resolving_source(Solution& solution, double k) {
     // This says why, if the mode cannot be had.
     solution.spectrum({Block::kCurvature, 0}, std::array{k});
-    const double end = dense_output.trajectory().end;
-    const double earliest = solver.earliest(wavenumber);
-    // LinearFunctionals are carried backwards, so the first time needs a little room before it.
-    const double first =
-        std::max(dense_output.crossing(wavenumber.ln_k - std::log(kFirstDepth)).value_or(0),
-                 earliest + std::min(0.3, (end - earliest) / 100));
-    for (std::size_t i = 1; i < points; ++i) {
-      times.push_back(first +
-                      (end - first) * static_cast<double>(i - 1) / static_cast<double>(points - 1));
-    }
-    times.push_back(end);
+    return spectra_.source().resolving(Block::kIsocurvature, wavenumber_, budget_);
   }
 
-  std::vector<double> new_row(double time) {
-    const double before_end = dense_output.trajectory().end - time;
-    return {std::max(total - before_end, 0.0),
-            std::exp(wavenumber.ln_k - dense_output.ln_aH(time))};
-  }
-
-  Spectra& spectra;
-  DenseOutput dense_output;
-  Wavenumber wavenumber;
-  ModeSolver solver;
-  double total;  // N_total, from which this background's own end differs slightly
-  std::vector<double> times;
+  Budget& budget_;
+  Spectra& spectra_;
+  Wavenumber wavenumber_;
+  ModeSource& source_;
+  DenseOutput dense_output_;
+  double total_;  // N_total, from which this background's own end differs slightly
+  std::vector<double> times_;
 };
 
-// Columns J and n + J are the real and imaginary parts of the mode of oscillator J, in the scale of
-// Amplitudes::product. The oscillators are chosen to make delta phi real and triangular at `first`.
-AdjointSolutions oscillator_modes(Timeline& timeline, const BackgroundState& first, double& time) {
-  const std::size_t n = first.phi.size();
-  std::vector<PhasePair> fields(n, {Vector(n), Vector(n)});
-  for (std::size_t i = 0; i < n; ++i) {
-    fields[i].position[i] = 1;
+// Functionals are defined in the Gram-Schmidt frame of their time, and modes in the transported
+// one.
+void to_transported(LinearFunctionals& functionals, const BackgroundState& now,
+                    const LocalFrame& transported) {
+  if (transported.axes().empty()) {
+    return;
   }
-  const Amplitudes& amplitudes = timeline.solver.solve(
-      AdjointSolutions::for_functionals(fields, first.epsilon), first.efolds, timeline.wavenumber);
-  time = amplitudes.time;
-  // Gram-Schmidt, by the Cholesky factor of the fields' covariance.
-  AdjointSolutions modes(n, 2 * n);
-  std::vector<Vector> factor(n, Vector(n));
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t m = 0; m <= j; ++m) {
-      const double rest = amplitudes.product(j, m) - dot(std::span(factor[j]).first(m), factor[m]);
-      factor[j][m] = m < j ? rest / factor[m][m] : std::sqrt(rest);
-    }
-    for (const std::size_t part : {std::size_t{0}, n}) {
-      const std::span<double> mode = modes.state(part + j);
-      timeline.solver.write_partner(j, part == n, mode);
-      for (std::size_t m = 0; m < j; ++m) {
-        add_scaled(mode, -factor[j][m], modes.state(part + m));
-      }
-      std::ranges::copy(scaled(1 / factor[j][j], mode), mode.begin());
+  const LocalFrame local(now);
+  for (PhasePair& functional : functionals.coefficients) {
+    for (Vector* part : {&functional.position, &functional.momentum}) {
+      *part = transported.from_covector(local.to_covector(*part));
     }
   }
-  return modes;
 }
 
 }  // namespace
@@ -86,22 +101,32 @@ Frame mode_history(Solution& solution, double k, std::size_t points) {
   require_frame_size(points, frame.names.size());
   const Setup& setup = solution.setup();
   Budget budget = solution.new_budget();
+  const Budget::Task task(budget, "the mode's history", 1e11 * setup.precision.work);
   Timeline timeline(solution, k, points, budget);
-  // Each time is the end of a backward solution of its own, which keeps the accuracy of the
-  // spectra.
-  for (const double time : timeline.times) {
-    ModeSource source(timeline.spectra.level(), time);
-    std::vector<double> row = timeline.new_row(time);
+  ModeMatrix scalars = timeline.new_matrix(Block::kIsocurvature);
+  ModeMatrix tensors = timeline.new_matrix(Block::kTensor);
+  timeline.tabulate(frame, [&](auto& row, const BackgroundState& now, const LocalFrame& axes) {
+    scalars.advance(now);
+    tensors.advance(now);
+    budget.spend(5 * std::pow(setup.fields(), 3));
+    const BackgroundState looser = timeline.source().looser_at(now.efolds);
     for (const Block block :
          {Block::kCurvature, Block::kTensor, Block::kIsocurvature, Block::kPressure}) {
-      const Samples samples =
-          source.solver(block, setup.precision.tolerance, budget)(timeline.wavenumber);
+      LinearFunctionals functionals = block_functionals(setup, block, now, looser);
+      if (block != Block::kTensor) {
+        to_transported(functionals, now, axes);
+      }
+      Samples samples = block_samples(
+          block, (block == Block::kTensor ? tensors : scalars).amplitudes(functionals), now,
+          setup.precision.tolerance, timeline.ln_hubble_scale());
+      if (block == Block::kPressure && setup.fields() == 1) {
+        samples[0] = samples[1] = {};  // P_nad and P_ent, by definition
+      }
       for (const Sample& sample : std::span(samples).first(is_adiabatic(block) ? 1 : kSlots)) {
         row.push_back(sample.value);
       }
     }
-    frame.rows.push_back(std::move(row));
-  }
+  });
   return frame;
 }
 
@@ -118,26 +143,17 @@ Frame mode_matrix_history(Solution& solution, double k, std::size_t points) {
   Budget budget = solution.new_budget();
   const Budget::Task task(budget, "the mode matrix", 1e11 * solution.setup().precision.work);
   Timeline timeline(solution, k, points, budget);
-  const Wavenumber& wavenumber = timeline.wavenumber;
-  double reached = 0;
-  AdjointSolutions modes =
-      oscillator_modes(timeline, timeline.dense_output.background_at(timeline.times[0]), reached);
-  for (const double time : timeline.times) {
-    timeline.solver.propagator().advance(modes, wavenumber.ln_k, std::exchange(reached, time),
-                                         time);
-    const BackgroundState now = timeline.dense_output.background_at(time);
-    const LocalFrame axes = timeline.spectra.source().table().frame(now, budget);
-    std::vector<double> row = timeline.new_row(time);
+  ModeMatrix matrix = timeline.new_matrix(Block::kIsocurvature);
+  timeline.tabulate(frame, [&](auto& row, const BackgroundState& now, const LocalFrame& axes) {
+    matrix.advance(now);
     row.resize(frame.names.size());
-    const double ln_unit = ln_mode_unit(wavenumber, now);
     for (std::size_t column = 0; column < 2 * n; ++column) {
-      const Vector mode = axes.to_vector(modes.perturbation(column, now.epsilon, ln_unit).position);
+      const Vector mode = axes.to_vector(matrix.field(column));
       for (std::size_t i = 0; i < n; ++i) {
         row[2 + column / n * n * n + i * n + column % n] = mode[i];
       }
     }
-    frame.rows.push_back(std::move(row));
-  }
+  });
   return frame;
 }
 

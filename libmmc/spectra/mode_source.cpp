@@ -13,9 +13,7 @@ namespace {
 
 // Of the tolerance. The finer of two levels is usually a hundred times nearer the truth than this.
 constexpr double kAgreement = 2;
-// A level tighter than this may be no nearer the truth than the one before, so they must agree
-// better.
-constexpr double kNearRounding = 5e-10;
+// A marginal level may be no nearer the truth than the one before, so they must agree better.
 constexpr double kRoundingMargin = 0.25;
 // Decayed isocurvature is often noise, which must not pass by chance; it can still give a bound.
 constexpr double kDecayedMargin = 0.05;
@@ -43,13 +41,13 @@ double upper_bound(double coarse, double fine) {
 
 class ModeSource::CheckingSolver {
  public:
-  CheckingSolver(ModeSource& source, Block block, double tolerance, Budget& budget)
+  CheckingSolver(ModeSource& source, Block block, ModeOptions options, Budget& budget)
       : source_(source),
         block_(block),
-        tolerance_(tolerance),
+        options_(options),
         budget_(budget),
         spectra_(source.spectra(block)),
-        solver_(source.table_, source.excitations_, mode_options(block, tolerance), budget) {}
+        solver_(source.table_, source.excitations_, options, budget) {}
 
   Samples solve(const Wavenumber& wavenumber) {
     settled_ = &source_;
@@ -59,7 +57,7 @@ class ModeSource::CheckingSolver {
     }
     const double promised =
         model_tolerance() * (is_adiabatic(block_) ? 1 : error_budget::kOtherResults);
-    const double wanted = promised * std::max(tolerance_ / model_tolerance(), kLeastShare);
+    const double wanted = promised * std::max(options_.tolerance / model_tolerance(), kLeastShare);
     std::optional<Samples> coarse;
     double margin = 1;
     for (CheckingSolver* level = finer(); level != nullptr; level = level->finer()) {
@@ -70,7 +68,7 @@ class ModeSource::CheckingSolver {
       }
       coarse = std::exchange(mode, *fine).samples;
       settled_ = &level->source_;
-      margin = level->model_tolerance() < kNearRounding ? kRoundingMargin : 1;
+      margin = level->source_.level_.is_marginal() ? kRoundingMargin : 1;
       margin = mode.decayed ? kDecayedMargin : margin;
       if (std::ranges::equal(*coarse, mode.samples, [&](const Sample& a, const Sample& b) {
             return excess(a, b, wanted * margin) <= 1;
@@ -97,8 +95,9 @@ class ModeSource::CheckingSolver {
 
   CheckingSolver* finer() {
     if (ModeSource* source = finer_ ? nullptr : source_.finer(budget_)) {
-      const double tolerance = std::min(tolerance_, source->table_.setup().precision.tolerance);
-      finer_ = std::make_unique<CheckingSolver>(*source, block_, tolerance, budget_);
+      const double factor = source->table_.setup().precision.tolerance / options_.tolerance;
+      finer_ = std::make_unique<CheckingSolver>(*source, block_,
+                                                options_.tightened(std::min(factor, 1.0)), budget_);
     }
     return finer_.get();
   }
@@ -142,7 +141,7 @@ class ModeSource::CheckingSolver {
 
   ModeSource& source_;
   Block block_;
-  double tolerance_;
+  ModeOptions options_;
   Budget& budget_;
   BlockSpectra& spectra_;
   ModeSolver solver_;
@@ -156,17 +155,19 @@ ModeSource::ModeSource(RefinementLevel& level, double end, std::optional<PhasePa
       excitations_(level.background().trajectory),
       curvature_(std::move(curvature)) {}
 
+BackgroundState ModeSource::looser_at(double efolds) {
+  const Background& background = level_.background();
+  const double before_end = background.trajectory.end - efolds;
+  return DenseOutput(table_.setup(), background.looser)
+      .background_at(std::max(background.looser.end - before_end, background.looser.start()));
+}
+
 BlockSpectra& ModeSource::spectra(Block block) {
   const std::lock_guard lock(mutex_);
   std::unique_ptr<BlockSpectra>& spectra = blocks_.at(static_cast<std::size_t>(block));
   if (!spectra) {
-    BackgroundState looser;
-    if (block == Block::kPressure) {
-      const Background& background = level_.background();
-      const double before_end = background.trajectory.end - table_.end().efolds;
-      looser = DenseOutput(table_.setup(), background.looser)
-                   .background_at(background.looser.end - before_end);
-    }
+    const BackgroundState looser =
+        block == Block::kPressure ? looser_at(table_.end().efolds) : BackgroundState{};
     spectra = std::make_unique<BlockSpectra>(table_, block, looser, curvature_);
   }
   return *spectra;
@@ -184,7 +185,8 @@ ModeSource* ModeSource::finer(Budget& budget) {
 }
 
 ModeSource& ModeSource::resolving(Block block, const Wavenumber& wavenumber, Budget& budget) {
-  CheckingSolver solver(*this, block, table_.setup().precision.tolerance, budget);
+  CheckingSolver solver(*this, block, mode_options(block, table_.setup().precision.tolerance),
+                        budget);
   solver.solve(wavenumber);
   return solver.settled();
 }
@@ -199,8 +201,10 @@ ModeCounts ModeSource::counts() {
 }
 
 ModeSource::Solver ModeSource::solver(Block block, double tolerance, Budget& budget) {
-  return [solver = std::make_shared<CheckingSolver>(*this, block, tolerance, budget)](
-             const Wavenumber& wavenumber) { return solver->solve(wavenumber); };
+  return [solver = std::make_shared<CheckingSolver>(*this, block, mode_options(block, tolerance),
+                                                    budget)](const Wavenumber& wavenumber) {
+    return solver->solve(wavenumber);
+  };
 }
 
 }  // namespace mmc

@@ -27,6 +27,12 @@ class ModeSource {
   // difference between the ends of the two tables to ln k.
   ModeSource& resolving(Block block, const Wavenumber& wavenumber, Budget& budget);
 
+  // The source on the next refinement level, or null if rounding allows none.
+  ModeSource* finer(Budget& budget);
+
+  // The background as long before the end as this time, on a less accurate trajectory.
+  BackgroundState looser_at(double efolds);
+
   // The work so far, on this level and the finer ones.
   [[nodiscard]] ModeCounts counts();
 
@@ -37,7 +43,6 @@ class ModeSource {
   class CheckingSolver;
 
   BlockSpectra& spectra(Block block);
-  ModeSource* finer(Budget& budget);
 
   RefinementLevel& level_;
   CoefficientTable table_;

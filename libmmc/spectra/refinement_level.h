@@ -16,6 +16,9 @@ class RefinementLevel {
   // The next level, or null if rounding allows none.
   RefinementLevel* finer(Budget& budget);
 
+  // Whether rounding may have kept this level from gaining on the one before.
+  [[nodiscard]] bool is_marginal() const;
+
   [[nodiscard]] const Setup& setup() const { return setup_; }
   [[nodiscard]] const Background& background() const { return background_; }
 
@@ -24,6 +27,7 @@ class RefinementLevel {
   Background background_;
   std::mutex mutex_;
   bool tried_ = false;
+  bool stalled_ = false;  // its background could be made only a little tighter
   std::unique_ptr<RefinementLevel> finer_;
 };
 
