@@ -6,11 +6,6 @@
 #include "libmmc/support/error.h"
 
 namespace mmc {
-namespace {
-
-double kappa(double epsilon) { return (3 - epsilon) / 2; }
-
-}  // namespace
 
 AdjointSolutions::AdjointSolutions(std::size_t field_count, std::size_t column_count,
                                    std::size_t order_count)

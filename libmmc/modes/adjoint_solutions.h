@@ -6,12 +6,18 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
 #include "libmmc/numerics/vector.h"
 
 namespace mmc {
+
+enum class Sector : std::uint8_t { kScalar, kTensor };
+
+// m' / m.
+inline double kappa(double epsilon) { return (3 - epsilon) / 2; }
 
 // Q and Q', or their coefficients in an output, in the transported frame.
 struct PhasePair {

@@ -96,7 +96,24 @@ double CoefficientTable::propose_early(const Trajectory& trajectory, double late
   }
   // The background is smoother within its steps than across them, so end at one where possible.
   const bool snap = late - knot > 0.6 * length || knot == trajectory.start();
-  return snap ? knot : late - length;
+  const auto next = std::ranges::lower_bound(trajectory.events, late, {}, &Event::efolds);
+  const double limit =
+      next == trajectory.events.begin() ? trajectory.start() : std::prev(next)->efolds;
+  return std::max(snap ? knot : late - length, limit);
+}
+
+std::unique_ptr<const Matching> CoefficientTable::matching_at(const Trajectory& trajectory,
+                                                              SegmentBuilder& builder,
+                                                              double time) const {
+  std::vector<Junction> junctions;
+  bool jumps = false;
+  for (auto event = std::ranges::lower_bound(trajectory.events, time, {}, &Event::efolds);
+       event != trajectory.events.end() && event->efolds == time; ++event) {
+    junctions.push_back(builder.dense_output().junction(*event));
+    jumps = jumps || event->jumps;
+  }
+  return junctions.empty() ? nullptr
+                           : std::make_unique<Matching>(std::move(junctions), jumps, axes_);
 }
 
 void CoefficientTable::extend(Budget& budget) {
@@ -112,6 +129,8 @@ void CoefficientTable::extend(Budget& budget) {
   const bool before_start = past_ && segment.late <= trajectory_.start();
   const Trajectory& trajectory = before_start ? past_->trajectory : trajectory_;
   SegmentBuilder& builder = before_start ? past_->builder : builder_;
+  segment.matching = matching_at(trajectory, builder, segment.late);
+  const Vector& late_axes = segment.matching ? segment.matching->earlier_axes() : axes_;
   const double allowed = kSegmentError * std::clamp(setup_.precision.tolerance, kTightestFit, 1e-4);
   while (true) {
     budget.spend(3000 + 500 * coupling_cost_);
@@ -122,7 +141,7 @@ void CoefficientTable::extend(Budget& budget) {
                                           ", where V'' is infinite; smooth the kink, as with tanh");
     }
     const double length = segment.late - segment.early;
-    const double error = builder.build(segment, axes_);
+    const double error = builder.build(segment, late_axes);
     if (error <= allowed) {
       const double room = 0.85 * std::pow(allowed / error, 1.0 / 12);
       next_length_ = std::min(std::max(length, 0.6 * next_length_) * std::clamp(room, 1.0, 2.0),

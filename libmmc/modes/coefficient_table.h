@@ -50,6 +50,9 @@ class CoefficientTable {
   };
 
   [[nodiscard]] double propose_early(const Trajectory& trajectory, double late) const;
+  [[nodiscard]] std::unique_ptr<const Matching> matching_at(const Trajectory& trajectory,
+                                                            SegmentBuilder& builder,
+                                                            double time) const;
   void extend(Budget& budget);
 
   const Setup& setup_;

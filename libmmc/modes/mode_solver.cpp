@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "libmmc/modes/amplification.h"
+#include "libmmc/support/error_budget.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
@@ -17,6 +18,8 @@ constexpr double kComfortableDepth = 100;
 constexpr double kDepthPerMass = 10;
 // Where the adiabatic series has failed, it is tried again this much deeper.
 constexpr double kRetryFactor = 1.5;
+// The best backgrounds give aH to 1e-13, which this gain turns into 1e-3.
+constexpr double kHopelessPhaseGain = 1e10;
 // Before the matching time to one k. Any earlier, k / a outweighs the terms that cancel.
 constexpr double kCheckedEfolds = 8;
 
@@ -114,14 +117,27 @@ ModeSolver::ModeSolver(CoefficientTable& table, const Excitations& excitations, 
 }
 
 const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wavenumber) {
-  const Superhorizon::MatchingTime matching = shared.evaluate(
-      wavenumber.ln_k, earliest(wavenumber), options_.tolerance, budget_, solutions_);
+  const double start = earliest(wavenumber);
+  const double phase_gain =
+      options_.sector == Sector::kTensor
+          ? 0
+          : excitations_.phase_gain(wavenumber.ln_k, start,
+                                    error_budget::kVacuum * options_.promised / 2);
+  if (phase_gain > kHopelessPhaseGain) {
+    throw Error(
+        Reason::kTolerance,
+        "a jump in V or the metric excites k = " + to_text(wavenumber.k) +
+            "/Mpc too deep inside the horizon to hold its phase; smooth the jump, as with tanh");
+  }
+  const Superhorizon::MatchingTime matching =
+      shared.evaluate(wavenumber.ln_k, start, options_.tolerance, budget_, solutions_);
   const double x = propagator_.instant(wavenumber.ln_k, matching.time).x;
   finish(matching.time, wavenumber);
   // The first output, over what it would be if the fields were massless until the matching time.
   const double ln_gain = solutions_.ln_scale[0] - matching.ln_gradient +
                          std::log(amplitudes_.product(0, 0) * x * x * x) / 2;
   amplitudes_.ill_conditioned =
+      phase_gain > std::exp(kMostPlainLnGain) ||
       (x < 1 && !(std::abs(ln_gain) < kMostPlainLnGain)) ||
       is_amplified(amplitudes_.envelope(0).first(2 * solutions_.fields), *instant_.segment,
                    options_.tolerance) ||

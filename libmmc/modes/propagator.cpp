@@ -115,6 +115,9 @@ bool Propagator::slaves_heavy(const Instant& instant, double length) const {
 
 bool Propagator::has_room_for_vacuum(const Instant& instant, double efolds) const {
   const double room = efolds - instant.segment->early;
+  if (instant.segment->matching && efolds == instant.segment->late) {
+    return false;
+  }
   return !slaves_heavy(instant, 1) || room >= heavy_vacuum_window(instant) ||
          room * instant.x >= kHeavyVacuumPhase;
 }
@@ -142,6 +145,9 @@ void Propagator::advance(AdjointSolutions& solutions, double ln_k, double from, 
     if (interval.goal == time) {
       throw Error(Reason::kInternal, "a mode has run off the background");
     }
+    if (segment.matching && time == segment.late) {
+      segment.matching->cross(solutions, options_.sector, true);
+    }
     while (true) {
       here.x = solutions.orders > 1 ? 0 : here.x;
       if (!wave_step(solutions, interval, here) && !heavy_step(solutions, interval, here)) {
@@ -154,6 +160,9 @@ void Propagator::advance(AdjointSolutions& solutions, double ln_k, double from, 
       here = instant_in(segment, interval.x_scale, interval.time);
     }
     time = interval.goal;
+    if (segment.matching && time == segment.late) {
+      segment.matching->cross(solutions, options_.sector, false);
+    }
   }
 }
 

@@ -5,10 +5,10 @@
 #pragma once
 
 #include <cmath>
-#include <cstdint>
+#include <memory>
 #include <vector>
 
-#include "libmmc/modes/local_frame.h"
+#include "libmmc/modes/matching.h"
 #include "libmmc/numerics/kernels.h"
 
 namespace mmc {
@@ -17,8 +17,6 @@ namespace mmc {
 inline double ln_weight(const BackgroundState& now) {
   return 1.5 * now.efolds + std::log(now.hubble) / 2;
 }
-
-enum class Sector : std::uint8_t { kScalar, kTensor };
 
 struct Segment {
   // Where each coefficient lies in `data`.
@@ -50,6 +48,9 @@ struct Segment {
   Vector swept;
 
   std::vector<Batch> axes;  // the transported frame; empty if the metric is flat
+
+  // Of the events at `late`, if there are any. A solution at that very time has crossed them.
+  std::unique_ptr<const Matching> matching;
 
   // Set once the table has gone further back. Only std::atomic_ref may touch it.
   mutable const Segment* earlier = nullptr;

@@ -72,27 +72,6 @@ Size coupling_size(const StructuredMatrix& coupling) {
   return size;
 }
 
-Vector lane(std::span<const Batch> batches, std::size_t node) {
-  Vector values(batches.size());
-  std::ranges::transform(batches, values.begin(), [node](const Batch& b) { return b[node]; });
-  return values;
-}
-
-// a b, or a^T b, for n by n matrices at the nodes.
-std::vector<Batch> product(std::size_t n, const std::vector<Batch>& a, const std::vector<Batch>& b,
-                           bool transpose_a = false) {
-  const std::size_t columns = b.size() / n;
-  std::vector<Batch> result(b.size());
-  for (std::size_t entry = 0; entry < result.size(); ++entry) {
-    const std::size_t i = entry / columns;
-    for (std::size_t k = 0; k < n; ++k) {
-      result[entry] =
-          result[entry] + a[transpose_a ? k * n + i : i * n + k] * b[k * columns + entry % columns];
-    }
-  }
-  return result;
-}
-
 }  // namespace
 
 SegmentBuilder::SegmentBuilder(const Setup& setup, const Trajectory& trajectory)
@@ -170,29 +149,28 @@ bool SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Vect
   if (!std::isfinite(dot(at_nodes.inverse_hubble, at_nodes.inverse_hubble))) {
     return false;
   }
-  std::vector<Batch> turning(n * n);
-  for (std::size_t j = 0; j < kNodes; ++j) {
-    const Vector velocity = lane(std::span(at_nodes.rate).first(n), j);
-    const std::span<const double> connection = at_nodes.geometry[j].connection;
-    for (std::size_t entry = 0; entry < n * n; ++entry) {
-      turning[entry][j] =
-          (segment.late - segment.early) * dot(connection.subspan(entry * n, n), velocity);
-    }
-  }
+  const double length = segment.late - segment.early;
+  integrals_.resize(n * n);
   segment.axes.resize(n * n);
   std::ranges::transform(late_axes, segment.axes.begin(), filled);
   for (int iteration = 0; iteration < kMaxTransportIterations; ++iteration) {
-    const std::vector<Batch> rates = product(n, turning, segment.axes);
-    double change = 0;
-    double truncation = 0;
-    for (std::size_t entry = 0; entry < n * n; ++entry) {
-      const Batch next = late_axes[entry] + gauss().integrate * rates[entry];
-      const double unit = std::sqrt(at_nodes.geometry[0].metric[entry / n * (n + 1)]);
-      change += unit * largest_magnitude(next - segment.axes[entry]);
-      truncation += unit * tail(next);
-      segment.axes[entry] = next;
+    dense_output_.turn(segment.axes, scratch_);
+    transform(gauss().integrate, scratch_, integrals_);
+    Batch change{};
+    for (std::size_t i = 0; i < n; ++i) {
+      Batch row{};
+      for (std::size_t entry = i * n; entry < (i + 1) * n; ++entry) {
+        const Batch next = late_axes[entry] + length * integrals_[entry];
+        row = row + (next - segment.axes[entry]) * (next - segment.axes[entry]);
+        segment.axes[entry] = next;
+      }
+      change = change + at_nodes.metric_diagonal[i] * row;
     }
-    if (change < 1e-13 * static_cast<double>(n * n)) {
+    if (std::sqrt(dot(gauss().weights, change)) < 1e-13 * static_cast<double>(n)) {
+      double truncation = 0;
+      for (std::size_t entry = 0; entry < n * n; ++entry) {
+        truncation += std::sqrt(at_nodes.metric_diagonal[entry / n][0]) * tail(segment.axes[entry]);
+      }
       return truncation < 1e-9 * static_cast<double>(n * n);
     }
   }
@@ -202,26 +180,16 @@ bool SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Vect
 // C = (V_IJ - Gamma^K_IJ V_K) / H^2 - R_IKLJ phi'^K phi'^L, before gravity.
 void SegmentBuilder::sample_curved(const BackgroundBatch& at_nodes, const Segment& segment) {
   const std::size_t n = fields_;
-  at_nodes.potential.hessian().expand(mass_matrix_);
-  std::vector<Batch> momentum(n);
-  Vector tidal(n * n);
-  for (std::size_t j = 0; j < kNodes; ++j) {
-    const Geometry& geometry = at_nodes.geometry[j];
-    const Vector velocity = lane(std::span(at_nodes.rate).first(n), j);
-    const Vector phi = lane(std::span(dense_output_.states()).first(n), j);
-    dense_output_.dynamics().metric()->tidal(phi, geometry, velocity, tidal);
-    for (std::size_t entry = 0; entry < n * n; ++entry) {
-      double hessian = mass_matrix_[entry][j];
-      for (std::size_t k = 0; k < n; ++k) {
-        hessian -= geometry.connection[k * n * n + entry] * at_nodes.potential.gradient[k][j];
-      }
-      mass_matrix_[entry][j] = hessian * inverse_squared_[j] - tidal[entry];
-      momentum[entry / n][j] += geometry.metric[entry] * velocity[entry % n];
-    }
+  dense_output_.covariant_hessian(mass_matrix_);
+  dense_output_.tidal(scratch_);
+  for (std::size_t entry = 0; entry < n * n; ++entry) {
+    mass_matrix_[entry] = mass_matrix_[entry] * inverse_squared_ - scratch_[entry];
   }
-  mass_matrix_ = product(n, segment.axes, product(n, mass_matrix_, segment.axes), true);
-  velocity_ = product(n, segment.axes, momentum, true);
-  force_ = product(n, segment.axes, at_nodes.potential.gradient, true);
+  transposed_product(n, mass_matrix_, segment.axes, false, scratch_);
+  transposed_product(n, segment.axes, scratch_, true, mass_matrix_);
+  dense_output_.lower(std::span(at_nodes.rate).first(n), scratch_);
+  transposed_product(n, segment.axes, std::span(scratch_).first(n), false, velocity_);
+  transposed_product(n, segment.axes, at_nodes.potential.gradient, false, force_);
   for (Batch& component : force_) {
     component = component * inverse_squared_;
   }

@@ -37,6 +37,8 @@ class SegmentBuilder {
   std::vector<Batch> velocity_;     // phi'
   std::vector<Batch> force_;        // V_I / H^2 + (3 - epsilon) phi' / 2
   std::vector<Batch> mass_matrix_;  // C without its gravitational part, if dense
+  std::vector<Batch> scratch_;
+  std::vector<Batch> integrals_;
 };
 
 }  // namespace mmc

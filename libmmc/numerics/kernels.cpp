@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "libmmc/numerics/batch_math.h"
 
@@ -72,6 +73,41 @@ void apply_kernel(const StructuredMatrix& matrix, std::span<const Batch> vector,
   project(matrix, vector.data(), projections);
   for (std::size_t i = 0; i < matrix.fields; ++i) {
     store(couple(matrix, Batch{}, vector.data(), projections, i), out[i]);
+  }
+}
+
+void transposed_product_kernel(std::size_t n, std::span<const Batch> a, std::span<const Batch> b,
+                               bool symmetric, std::span<Batch> out) {
+  const std::size_t rows = a.size() / n;
+  const std::size_t columns = b.size() / n;
+  // Two columns of B at a time stay in the nearest cache, while those of A stream past.
+  std::vector<Batch> columns_of_a(a.size());
+  for (std::size_t entry = 0; entry < a.size(); ++entry) {
+    store(load(a[entry]), columns_of_a[entry % rows * n + entry / rows]);
+  }
+  std::vector<Batch> pair(2 * n);
+  for (std::size_t j = 0; j < columns; j += 2) {
+    const std::size_t next = std::min(j + 1, columns - 1);
+    for (std::size_t k = 0; k < n; ++k) {
+      store(load(b[k * columns + j]), pair[2 * k]);
+      store(load(b[k * columns + next]), pair[2 * k + 1]);
+    }
+    for (std::size_t i = symmetric ? j : 0; i < rows; ++i) {
+      Lanes first = broadcast(0);
+      Lanes second = broadcast(0);
+      for (std::size_t k = 0; k < n; ++k) {
+        const Lanes entry = load(columns_of_a[i * n + k]);
+        first = mul_add(entry, load(pair[2 * k]), first);
+        second = mul_add(entry, load(pair[2 * k + 1]), second);
+      }
+      store(first, out[i * columns + j]);
+      store(second, out[i * columns + next]);
+    }
+  }
+  for (std::size_t i = 0; symmetric && i < rows; ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      store(load(out[i * columns + j]), out[j * columns + i]);
+    }
   }
 }
 
@@ -251,6 +287,7 @@ namespace mmc {
 
 HWY_EXPORT(transform_kernel);
 HWY_EXPORT(apply_kernel);
+HWY_EXPORT(transposed_product_kernel);
 HWY_EXPORT(eliminate_kernel);
 HWY_EXPORT(interpolation_kernel);
 HWY_EXPORT(solve_common_part_kernel);
@@ -264,6 +301,11 @@ void transform(const NodeMatrix& matrix, std::span<const Batch> in, std::span<Ba
 void apply_matrix(const StructuredMatrix& matrix, std::span<const Batch> vector,
                   std::span<Batch> out) {
   HWY_DYNAMIC_DISPATCH(apply_kernel)(matrix, vector, out);
+}
+
+void transposed_product(std::size_t n, std::span<const Batch> a, std::span<const Batch> b,
+                        bool symmetric, std::span<Batch> out) {
+  HWY_DYNAMIC_DISPATCH(transposed_product_kernel)(n, a, b, symmetric, out);
 }
 
 void eliminate(std::span<const Batch> multipliers, std::size_t row, std::span<Batch> columns) {

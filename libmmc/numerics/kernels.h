@@ -51,6 +51,11 @@ void transform(const NodeMatrix& matrix, std::span<const Batch> in, std::span<Ba
 void apply_matrix(const StructuredMatrix& matrix, std::span<const Batch> vector,
                   std::span<Batch> out);
 
+// A^T B at each node, for row-major matrices with n rows. If the result is known to be `symmetric`,
+// half of it is copied.
+void transposed_product(std::size_t n, std::span<const Batch> a, std::span<const Batch> b,
+                        bool symmetric, std::span<Batch> out);
+
 // One step of Gaussian elimination: from each column, as long as `multipliers`, subtracts those
 // times the column's own entry in this row.
 void eliminate(std::span<const Batch> multipliers, std::size_t row, std::span<Batch> columns);
