@@ -6,6 +6,7 @@ import itertools
 import math
 import os
 import re
+import unicodedata
 from array import array
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -57,7 +58,7 @@ class _Rows:
         try:
             return float(cell)
         except ValueError:
-            text = cell.translate(PASTED).strip()
+            text = unicodedata.normalize("NFKC", cell.translate(PASTED)).strip()
         try:
             return math.nan if text.lower() in _MISSING else float(text.replace(",", "."))
         except ValueError:

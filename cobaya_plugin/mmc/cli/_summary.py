@@ -20,6 +20,7 @@ _SEVERAL_FIELDS = ("A_iso", "P_S", "f_NL")
 # Isocurvature below this share of P_R is a relative perturbation of 1e-6, far beyond any data.
 _NEGLIGIBLE = 1e-12
 _MOST_ROWS = 15
+_BRIEF_ROWS = 5
 _CELL_WIDTH = 14
 _PAGE_WIDTH = 100
 
@@ -63,10 +64,10 @@ def _observable_lines(report: Report, names: Sequence[str], *, brief: bool) -> l
 
 
 def _rows(
-    header: Iterable[str], count: int, cells: Callable[[int], list[str]], noun: str
+    header: Iterable[str], count: int, cells: Callable[[int], list[str]], noun: str, most: int
 ) -> list[str]:
     """A table of evenly spaced rows, where `cells(row)` gives one."""
-    shown = np.linspace(0, count - 1, min(count, _MOST_ROWS)).round().astype(int)
+    shown = np.linspace(0, count - 1, min(count, most)).round().astype(int)
     table = [list(header), *map(cells, shown)]
     lines = ["".join(f"{cell:{_CELL_WIDTH - 1}} " for cell in row).rstrip() for row in table]
     if len(shown) < count:
@@ -74,13 +75,15 @@ def _rows(
     return lines
 
 
-def _spectrum_lines(report: Report, names: Sequence[str]) -> list[str]:
+def _spectrum_lines(report: Report, names: Sequence[str], *, brief: bool) -> list[str]:
     def cells(row: int) -> list[str]:
         axis = [f"{column[row]:.6g}" for column in report.axis.values()]
         return axis + [report.spectra.cell(name, ".5e", row) for name in names]
 
     header = [{"k": "k [1/Mpc]", "hertz": "f [Hz]"}[name] for name in report.axis]
-    return _rows([*header, *names], len(report.axis["k"]), cells, "wavenumbers") if names else []
+    count = len(report.axis["k"])
+    most = _BRIEF_ROWS if brief and count > _MOST_ROWS else _MOST_ROWS
+    return _rows([*header, *names], count, cells, "wavenumbers", most) if names else []
 
 
 def _triangle_lines(report: Report) -> list[str]:
@@ -90,7 +93,7 @@ def _triangle_lines(report: Report) -> list[str]:
     def cells(row: int) -> list[str]:
         return [f"{column[row]:.6g}" for column in columns.values()]
 
-    return _rows(columns, len(columns["k1"]), cells, "triangles")
+    return _rows(columns, len(columns["k1"]), cells, "triangles", len(columns["k1"]))
 
 
 def diagnostic_lines(report: Report) -> list[str]:
@@ -118,7 +121,7 @@ def summary(model: mmc.Model, report: Report, brief: Selection | None) -> str:
     parts = [
         [heading],
         _observable_lines(report, observables, brief=rounds),
-        _spectrum_lines(report, spectra),
+        _spectrum_lines(report, spectra, brief=hides),
         _triangle_lines(report),
         diagnostic_lines(report),
     ]

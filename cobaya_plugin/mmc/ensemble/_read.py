@@ -58,7 +58,8 @@ def _may_be_cut(path: str | os.PathLike[str], accepted: int) -> bool:
 
 
 def _with_our_names(columns: Columns, path: str | os.PathLike[str]) -> Columns:
-    """Undoes a change of case in the whole header."""
+    """Undoes a change of case in the whole header, and spaces for underscores."""
+    columns = {name.replace(" ", "_"): column for name, column in columns.items()}
     if "draw" in columns:
         return columns
     known = ["draw", "N_pivot", "N_total", *(name for group in GROUPS.values() for name in group)]

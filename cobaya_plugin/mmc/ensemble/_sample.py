@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
 _ROUND_SECONDS = 0.5  # long beside a sync to disk, and little to repeat after a kill
+_MOST_GROWTH = 32  # from round to round, since the first few draws may be unusually quick
 _ROUND_NUMBERS = 20_000  # for each thread: this bounds the memory
 # These say nothing about the draw, so counting them would make the file depend on the machine.
 _FATAL_REASONS = ("interrupted", "callback", "out_of_memory")
@@ -115,7 +116,7 @@ class _Run:
                 size = min(each, math.ceil(self._expected(summary) / workers.count)) * workers.count
                 draws = workers.draw(summary.seed, range(first, first + size))
                 pace = _ROUND_SECONDS / max(time.monotonic() - start, 1e-6)
-                each = max(1, min(most, int(size / workers.count * min(pace, 8))))
+                each = max(1, min(most, int(size / workers.count * min(pace, _MOST_GROWTH))))
                 store.append(self._take(draws, summary), summary)
                 bar.set_postfix(tried=summary.draws, refresh=False)
                 bar.update(summary.accepted - bar.n)

@@ -55,7 +55,7 @@ class Threads:
 
     def draw(self, seed: int, indices: range) -> list[Draw]:
         """The draws with these indices, in order."""
-        size = 1 + len(indices) // (self.count * _CHUNKS_PER_THREAD)
+        size = 1 + len(indices) // (self.count * _CHUNKS_PER_THREAD if self.count > 1 else 1)
         chunks = (indices[start : start + size] for start in range(0, len(indices), size))
         done = self._pool.map(lambda chunk: self._maker.rows(self._model, seed, chunk), chunks)
         return [Draw._make(draw) for draw in itertools.chain.from_iterable(done)]

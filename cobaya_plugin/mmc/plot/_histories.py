@@ -6,6 +6,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 import mmc
 from mmc import _progress
@@ -25,7 +26,7 @@ from mmc.plot._style import (
 _EFOLDS = r"e-folds $N$"
 _PLANCK = r"$[M_\mathrm{Pl}]$"
 # eta is drawn on a linear axis up to this size, and beyond it on one that is logarithmic both ways.
-_LINEAR_ETA = 0.1
+_LINEAR_ETA = 0.05
 # Isocurvature may fall by a hundred decades, which would flatten P_R in a shared panel.
 _MODE_PANELS = {
     ("P_R", "P_h"): r"$\mathcal{P}$",
@@ -77,15 +78,24 @@ def _draw_eta(axes: Axes, path: Columns) -> None:
     eta = path["eta"]
     axes.plot(path["N"], eta)
     axes.axhline(0, color="0.55", linewidth=0.5, zorder=0)
-    if np.nanmax(np.abs(eta), initial=0) > 5 * _LINEAR_ETA:
-        axes.set_yscale("symlog", linthresh=_LINEAR_ETA, subs=range(2, 10))
+    low, high = np.nanmin(eta, initial=0), np.nanmax(eta, initial=0)
+    if max(-low, high) > 10 * _LINEAR_ETA:
+        axes.set_yscale("asinh", linear_width=_LINEAR_ETA)
+        sizes = [10.0**n for n in range(-1, 9)]
+        axes.set_yticks([0, *sizes, *(-size for size in sizes)])
         axes.yaxis.set_major_formatter("${x:g}$")
+        axes.yaxis.set_minor_locator(NullLocator())
+        axes.set_ylim(1.5 * low - _LINEAR_ETA / 4, 1.5 * high + _LINEAR_ETA / 4)
     axes.set_ylabel(r"$\eta = \mathrm{d}\ln\epsilon\,/\,\mathrm{d}N$")
 
 
 def draw_trajectory(path: Columns, fields: Sequence[str], pivot: Columns | None = None) -> Figure:
     """Draws a trajectory's columns. `pivot` has the same columns, for the pivot's exit."""
     efolds = path["N"]
+    if list(fields) == ["phi_1"]:  # as `fields: 1` names it
+        path = path | {"phi": path["phi_1"], "dphi_dN": path["dphi_1_dN"]}
+        pivot = pivot and pivot | {"phi": pivot["phi_1"]}
+        fields = ["phi"]
     with panels(6, columns=3, scale=0.9) as (figure, grid):
         positions, plane, hubble, epsilon, eta, last = grid
         _draw_fields(positions, path, fields)

@@ -67,8 +67,8 @@ def _curves(columns: Columns, names: Sequence[str] | None) -> Figure:
     if not values:
         raise mmc.InputError("nothing to plot: the file has only one column")
     x = columns[across]
-    # The original's files follow one mode or one draw after another.
-    style = "-" if (np.diff(x) > 0).all() else "."
+    # Crossings leap to the end, and the original's files follow one mode after another.
+    style = "-" if across == "N" and (np.diff(x) > 0).all() else "."
     with panels(len(values), columns=3 if len(values) > 4 else 2) as (figure, grid):
         for axes, (name, y) in zip(grid, values.items(), strict=True):
             axes.plot(x, y, style, markersize=2)
@@ -85,7 +85,7 @@ def saved(columns: Columns, names: Sequence[str] | None = None) -> Figure:
     order = list(columns)
     if "k" in order and not {"N", "phi0001"} & set(order):
         return _spectra(columns, names)
-    if names is None and {"N", "turn_rate"} <= set(order):
+    if names is None and {"N", "turn_rate"} <= set(order) and "k" not in order:
         return draw_trajectory(columns, [name for name in order if f"d{name}_dN" in order])
     if names is None and {"N", "k_over_aH", "P_R"} <= set(order):
         return draw_mode(columns)

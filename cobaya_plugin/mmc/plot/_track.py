@@ -107,7 +107,7 @@ def track(model: mmc.Model, /, **vary: ArrayLike) -> Figure:
         axes.set_yscale("log" if wide(np.append(r, _R_LIMIT), 5) else "linear")
         axes.margins(0.12)
         if axes.get_yscale() == "linear":
-            axes.set_ylim(bottom=0)
+            axes.set_ylim(0, 1.15 * max(r.max(), _R_LIMIT))
         axes.set(xlabel=f"{label('n_s')} at 0.05 Mpc$^{{-1}}$", ylabel="$r_{0.05}$")
         if r.size < len(grid):
             lost = f"no result at {len(grid) - r.size} of {len(grid)} points"

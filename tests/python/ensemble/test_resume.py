@@ -137,3 +137,25 @@ def test_earlier_output_is_protected(model_file, tmp_path):
     (tmp_path / "out.csv.json").unlink()
     with pytest.raises(mmc.InputError, match="is missing"):
         mmc.sample(model_file, 9, output, resume=True)
+
+
+def test_a_comment_does_not_block_a_resume(model_file, tmp_path):
+    mmc.sample(model_file, 5, tmp_path / "out.csv", seed=7, keep_rejected=True)
+    model_file.write_text("# Two fields.\n" + model_file.read_text().replace("2.0e-11", "2e-11"))
+    mmc.sample(model_file, 9, tmp_path / "out.csv", keep_rejected=True, resume=True)
+    assert_as_one_run(tmp_path, 9)
+
+
+def test_a_failed_overwrite_leaves_the_earlier_ensemble(model_file, tmp_path):
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+
+    mmc.sample(model_file, 5, tmp_path / "out.csv", seed=1)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    quiet = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    done = run(command(200, "--overwrite"), tmp_path, preexec_fn=fill_disk, env=quiet)
+    assert (done.returncode, "--resume" in done.stderr) == (2, True)
+    assert {path: path.read_bytes() for path in before} == before
+    mmc.sample(model_file, 200, tmp_path / "out.csv", seed=7, keep_rejected=True, resume=True)
+    assert set(tmp_path.iterdir()) == set(before)
+    assert_as_one_run(tmp_path, 200)

@@ -172,3 +172,22 @@ def test_a_seed_keeps_its_meaning():
     priors = {"m2": {"uniform": [0, 1]}, "initial": {"phi": 9}}
     drawn = mmc.Model({"fields": 2, "potential": "quadratic", "priors": priors}).draw(2**63 + 5, 12)
     assert drawn.get("m2_2") == ((mix(state) >> 12) + 0.5) / 2**52
+
+
+def test_results_at_another_k(power_law, output):
+    keys = power_law | {"priors": {"N_pivot": {"uniform": [55, 60]}}}
+    mmc.sample(keys, 2, output, results="A_s,A_s@0.05")
+    rows = mmc.ensemble.read(output)
+    # The exact power law; each amplitude has the default tolerance.
+    np.testing.assert_allclose(rows["A_s@0.05"] / rows["A_s"], 25 ** (-2 / 49), rtol=2e-5)
+
+
+def test_notices_are_recorded_on_request(output):
+    priors = {"m2": {"log_uniform": [1e-12, 1e8]}}
+    keys = {"fields": 1, "potential": "quadratic", "priors": priors}
+    summary = mmc.sample(keys, 12, output, seed=1, results="H_pivot", notices=True)
+    rows = mmc.ensemble.read(output)
+    flagged = rows["notice_super_planckian"] == 1
+    assert flagged[rows["H_pivot"] > 1].all()
+    assert not flagged[rows["H_pivot"] < 1e-3].any()
+    assert 0 < flagged.sum() == summary.notices["super_planckian"] < 12

@@ -45,3 +45,20 @@ def test_a_record_that_cannot_be_read_says_why(tmp_path, record, cause):
     Path(f"{copy}.json").write_text(json.dumps(record))
     with pytest.raises(mmc.InputError, match=cause):
         mmc.ensemble.describe(copy)
+
+
+def test_a_later_release_resumes_it_and_records_both(tmp_path, monkeypatch):
+    shutil.copytree(STORED.parent, tmp_path, dirs_exist_ok=True)
+    copy, record = tmp_path / STORED.name, mmc.ensemble.describe(STORED)
+    model = mmc.Model.from_yaml(record["model"], tolerance=record["tolerance"])
+    model.set(**record["numbers"])
+    options = {key: record[key] for key in ("results", "crossing", "keep_rejected")}
+    monkeypatch.setattr("mmc.ensemble._store.__version__", "9.0.0")
+    for count in (7, 8):
+        mmc.sample(model, count, copy, resume=True, **options)
+    assert copy.read_bytes().startswith(STORED.read_bytes())
+    assert len(mmc.ensemble.read(copy)["draw"]) == 8
+    first_new = len(STORED.read_text().splitlines()) - 1  # the file keeps its rejected draws
+    resumed = mmc.ensemble.describe(copy)
+    assert resumed["version"] == "0.1.0"
+    assert resumed["later_versions"] == [{"version": "9.0.0", "from_draw": first_new}]

@@ -87,3 +87,19 @@ def test_a_solution_keeps_the_function_alive_and_a_cycle_is_collected():
     del solution
     gc.collect()
     assert alive() is None
+
+
+def test_the_function_may_use_any_solution_but_the_one_that_called_it():
+    other, solutions = mmc.Model(KEYS, quadratic).solve(), []
+
+    def nosy(phi):
+        for solution in solutions:
+            solution.trajectory([1.0])
+        return quadratic(phi)
+
+    solution = mmc.Model(KEYS, nosy).solve()
+    solutions.append(other)
+    assert solution.trajectory([0.0])["V"][0] / (72 * M2.sum()) == pytest.approx(1)
+    solutions.append(solution)
+    with pytest.raises(mmc.InputError, match="callback"):
+        solution.trajectory([2.0])

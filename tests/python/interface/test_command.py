@@ -3,8 +3,12 @@
 import contextlib
 import json
 import os
+import pty
 import re
 import resource
+import select
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +60,69 @@ def test_summary(run, power_law):
     assert float(re.search(r"^r +(\S+)", text, re.M)[1]) == pytest.approx(R, rel=10 * TOLERANCE)
     assert re.search(r"^n_iso +undefined", text, re.M)
     assert "15 of 40 wavenumbers" in text
+
+
+def test_the_summary_leads_with_few_numbers(run, two_fields):
+    brief, whole = run(two_fields), run(two_fields, "--all")
+    assert re.findall(r"^\w+", brief, re.M)[1:4] == ["A_s", "n_s", "r"]
+    assert re.search(r"^A_iso +negligible", brief, re.M)
+    tiny = r"\de-(\d\d\d|[3-9]\d)"
+    assert (bool(re.search(tiny, brief)), bool(re.search(tiny, whole))) == (False, True)
+    two_fields["output"]["observables"] = ["A_nad"]
+    assert re.search(rf"^A_nad +\S+{tiny}", run(two_fields), re.M)
+
+
+def test_results_by_name_and_against_frequency(run, power_law):
+    flags = "--json --results A_s@0.05,P_h --hertz-range 1e-17 1e-15 --points 3 --diagnostics"
+    result = json.loads(run(power_law, flags))
+    assert result["observables"] == {"A_s@0.05": pytest.approx(A_S * 25**TILT, rel=1e-4, abs=0)}
+    k, hertz, tensor = result["spectra"].values()
+    np.testing.assert_allclose(hertz, [1e-17, 1e-16, 1e-15])
+    np.testing.assert_allclose(k, mmc.k_of_frequency(hertz))
+    np.testing.assert_allclose(tensor, R * A_S * (np.array(k) / 0.002) ** TILT, rtol=TOLERANCE)
+    assert (result["notices"], result["diagnostics"]["integrator"]) == ({}, "explicit")
+
+
+def test_triangles(run, power_law):
+    squeezed = json.loads(run(power_law, "--json --triangle 1e-3 1 1"))["bispectrum"]
+    assert squeezed["f_NL"] == pytest.approx([-5 / 12 * TILT], rel=2e-4)  # the consistency relation
+    power_law["output"]["k"] = [1, 2, 5]
+    run(power_law, "--bispectrum b.csv")
+    table = read_csv("b.csv")
+    sides = [
+        100 * a + 10 * b + c for a, b, c in zip(*map(table.get, ("k1", "k2", "k3")), strict=True)
+    ]
+    assert sides == [111, 112, 122, 155, 222, 255, 555]
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"], ["-o", "-"], ["-o", "out.csv"]], ids=str)
+def test_a_notice_reaches_the_reader_once(power_law, flags, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("model.yaml").write_text(json.dumps(power_law))
+    assert main(["run", "model.yaml", "--set", "V0=1e9", *flags]) == 0
+    out, err = capsys.readouterr()
+    is_for_a_program = flags[-1:] in (["--json"], ["-"])
+    counts = [text.count("notice (super_planckian)") for text in (out, err)]
+    assert counts == ([0, 1] if is_for_a_program else [1, 0])
+    if flags == ["--json"]:
+        assert "super_planckian" in json.loads(out)["notices"]
+
+
+def test_a_slow_run_shows_progress_on_a_terminal(two_fields, tmp_path):
+    (tmp_path / "model.yaml").write_text(json.dumps(two_fields))
+    quick = "import mmc.cli, mmc._progress as p; p._DELAY_SECONDS = 0; mmc.cli.main()"
+    flags = ["run", "model.yaml", "--results", "P_S", "--k-range", "1", "2", "--points", "1000000"]
+    screen, terminal = pty.openpty()
+    shown = b""
+    with subprocess.Popen(
+        [sys.executable, "-c", quick, *flags], cwd=tmp_path, stderr=terminal
+    ) as p:
+        while b"P_S (1 of 1)" not in shown and select.select([screen], [], [], 60)[0]:
+            shown += os.read(screen, 1024)
+        p.kill()
+    os.close(screen)
+    os.close(terminal)
+    assert re.search(rb"\r.*mmc: \d+ s, computing P_S", shown)
 
 
 def test_csv_keeps_every_digit(run, two_fields):
@@ -129,6 +196,10 @@ def test_a_table_that_class_would_misread_is_refused(columns):
         ("--format class", "needs -o"),
         ("--mode-k 1", "--mode-history"),
         ("--points 5", "--k-range"),
+        ("--results n_S", "n_s"),
+        ("--results n_s -o out.csv", "P_R"),
+        ("--triangle 1 1 3 -o out.csv", "triangle"),
+        ("--reheating-history out.csv", "decay"),
         ("--json -o -", "standard output"),
         ("-o model.yaml", "the input"),
         ("-o a.csv --trajectory ./a.csv", "another output"),
@@ -223,6 +294,12 @@ def test_models(capsys):
     assert main(["models"]) == 0
     text = capsys.readouterr().out
     assert all(f"{name}: " in text and entry["formula"] in text for name, entry in listed.items())
+
+
+@pytest.mark.parametrize("name", [builtin.name for builtin in mmc.builtins()])
+def test_each_model_file_runs(name, capsys):
+    assert main(["models", name]) == 0
+    assert 0.8 < mmc.Model.from_yaml(capsys.readouterr().out).solve()["n_s"] < 1.2
 
 
 def laughs(depth):

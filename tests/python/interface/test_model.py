@@ -10,6 +10,7 @@ from types import MappingProxyType
 
 import numpy as np
 import pytest
+import sympy
 
 import mmc
 
@@ -132,3 +133,47 @@ def test_importing_is_light():
     code = "import sys, mmc.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "matplotlib", "yaml", "cobaya", "mmc.ensemble"} & set(loaded)
+
+
+def test_submodules_need_no_import():
+    code = "import mmc; print(mmc.ensemble.read.__name__, mmc.legacy.convert.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "read convert\n"
+    assert not hasattr(mmc, "nothing")
+
+
+X, Y, G = sympy.symbols(r"\phi_{1} y gamma", real=True)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        (1 - sympy.exp(-sympy.sqrt(sympy.Rational(2, 3)) * X)) ** 2,
+        sympy.E * sympy.pi * abs(X) ** sympy.Rational(2, 3) / Y**-2 + sympy.Float(0.1 + 0.2),
+        sympy.Max(X, Y, 30) - sympy.Min(X, 40) + sympy.Heaviside(X + 50),
+        sympy.coth(X) ** 2 + sympy.sec(Y / 100) + sympy.log(X, 10) + 2 ** -(X**2),
+        sympy.Derivative(G * X**3, X),
+    ],
+    ids=str,
+)
+def test_sympy_expressions_are_formulas(term):
+    potential = 1e-12 * (X**2 + Y**2 + term)
+    keys = {"fields": [X, Y], "potential": potential, "initial": {"phi": {X: 14, Y: 12}}}
+    keys |= {"end": {"when": (X < 13) | (Y < 11)}, "pivot": {"N": 0.01}}
+    if term.has(G):
+        keys["parameters"] = {G: sympy.Rational(1, 3)}
+    exact = potential.doit().subs({X: 14, Y: 12, G: sympy.Rational(1, 3)})
+    found = mmc.Model(keys).solve().trajectory([0.0])["V"][0]
+    assert found == pytest.approx(float(exact), rel=1e-13, abs=0)  # rounding
+
+
+def test_a_piecewise_expression_gets_its_remedy():
+    with pytest.raises(mmc.InputError, match="Heaviside"):
+        mmc.Model({"fields": [X], "potential": sympy.Piecewise((X, X > 0), (0, True))})
+
+
+def test_the_fingerprint_follows_the_numbers_and_not_the_output(two_fields):
+    model = mmc.Model(two_fields)
+    before = model.fingerprint
+    assert mmc.Model(two_fields | {"output": {"k": [1]}}).fingerprint == before
+    model.set(m2_1=3e-12)
+    assert model.fingerprint != before

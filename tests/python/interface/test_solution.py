@@ -110,10 +110,18 @@ def test_a_call_releases_the_gil(two_fields):
     assert (finished_first, len(events)) == (False, 1)
 
 
-def test_python_exits_cleanly_while_a_daemon_thread_solves(two_fields):
+@pytest.mark.parametrize(
+    "potential",
+    [
+        '{"fields": 1, "potential": "2e-11 * phi^2", "initial": {"phi": 17}}',
+        '{"fields": 1, "initial": {"phi": 17}}, lambda x: (2e-11 * x @ x, 4e-11 * x, [[4e-11]])',
+    ],
+    ids=["formula", "function"],
+)
+def test_python_exits_cleanly_while_a_daemon_thread_solves(potential):
     code = f"""
 import threading, time, mmc
-model = mmc.Model({two_fields})
+model = mmc.Model({potential})
 def work():
     while True:
         model.solve()["n_s"]
@@ -123,3 +131,66 @@ time.sleep(0.05)
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.usefixtures("ctrl_c_on_alarm")
+def test_a_signal_handler_may_use_any_solution_but_the_one_at_work(two_fields):
+    busy, idle = (mmc.Model(two_fields).solve() for _ in range(2))
+    read = []
+    signal.signal(signal.SIGALRM, lambda *_: read.extend(s["n_s"] for s in (idle, busy)))
+    signal.setitimer(signal.ITIMER_REAL, 0.02)
+    with pytest.raises(mmc.InputError, match="signal handler"):
+        busy.spectrum("P_S", MANY_K)
+    assert read == [busy["n_s"]]
+
+
+def test_it_reads_like_a_mapping(power_law):
+    solution = mmc.Model(power_law).solve()
+    results = dict(solution)
+    assert results["r"] == pytest.approx(0.32, rel=1e-4)  # ten times the default tolerance
+    assert len(solution) == len(results) == len(list(solution.items()))
+    assert [name in solution for name in ("r", "r@0.05", "n_iso", "ns", 0)] == [1, 1, 0, 0, 0]
+    assert "n_iso" not in results
+    assert solution.get("n_iso", 0.0) == 0.0
+    with pytest.raises(KeyError, match=r"^unknown.*n_s"):
+        solution["ns"]
+    assert len({solution, solution, mmc.Model(power_law).solve()}) == 2
+
+
+def test_a_notebook_shows_the_numbers_and_escapes_the_text(power_law):
+    model = mmc.Model(power_law | {"end": {"when": "16 < phi"}})
+    model.set(V0=1e9)
+    assert ">1e+09<" in model._repr_html_()
+    assert "16 &lt; phi" in model._repr_html_()
+    shown = model.solve()._repr_html_()
+    assert ">0.959184<" in shown  # n_s = 1 - 2/49
+    assert "super_planckian" in shown
+
+
+def test_the_power_law_by_each_route(power_law):
+    solution = mmc.Model(power_law | {"initial": {"phi": 0, "dphi_dN": 0.2}}).solve()
+    exact = {"A_s": 2.9837886e-9 * 25 ** (-2 / 49), "n_s": 47 / 49, "r": 0.32}
+    close = {"rel": 1e-4, "abs": 0}  # ten times the default tolerance
+    assert {name: solution.at(name, 0.05) for name in exact} == pytest.approx(exact, **close)
+    fit = solution.power_law_fit(1e-3, 0.2, 0.05)
+    assert {name: fit[name] for name in exact} == pytest.approx(exact, **close)
+    # f = c k / 2 pi, with c = 299792458 m/s and 1 Mpc = 3.0856776e22 m.
+    hertz = 0.05 * 299792458 / 3.0856776e22 / (2 * np.pi)
+    assert mmc.k_of_frequency([hertz]) == pytest.approx([0.05])
+    for method in (solution.spectrum, solution.table):
+        assert method("P_R", hertz=hertz) == pytest.approx(exact["A_s"], **close)
+    with pytest.raises(mmc.InputError, match="either"):
+        solution.spectrum("P_R", 0.05, hertz=hertz)
+    assert solution.notices() == {}
+    assert solution.diagnostics()["integrator"] == "explicit"
+
+
+def test_the_bispectrum_broadcasts(power_law):
+    solution = mmc.Model(power_law).solve()
+    f_NL = solution.bispectrum("f_NL", [[1e-3], [2e-3]], [1, 2, 3], [1, 2, 3])
+    # The squeezed limit is (5/12)(1 - n_s), and is promised to 1e-4.
+    np.testing.assert_allclose(f_NL, np.full((2, 3), 5 / 12 * 2 / 49), rtol=2e-4, strict=True)
+    assert solution.bispectrum("f_NL", 2e-3, 1, 1) == f_NL[1, 0]
+    for sides in (([1, 1], [1, 1, 1], 1), ("1", 1, 1), (1, 1, 3)):
+        with pytest.raises(mmc.InputError):
+            solution.bispectrum("B", *sides)

@@ -207,3 +207,23 @@ def test_the_lightest_field_follows_the_drawn_masses(example, run_namelist):
     fixed = run_namelist(coupled.replace("vparams(1,:) = -10.7 -10.2", f"vparams = {values}"))
     priors = f"param_sampling = 2 vp_prior_min = {values} vp_prior_max = {values}"
     assert run_namelist(coupled.replace("param_sampling = 1", priors)).out == fixed.out
+
+
+def test_one_field_is_moved_uphill_as_in_the_original(namelist, run_namelist):
+    text = """&init num_inflaton=1 potential_choice=14 vparam_rows=4 /
+        &params N_pivot=55 k_pivot=0.002 dlnk=0.4 phi_init0=10 vparams=-10.4 14.7 1e-3 2e-2 /"""
+    done = run_namelist(text)
+    assert "moved uphill" in done.err
+    # MultiModeCode 2.0.0's values. It places the end of inflation to a few thousandths of an e-fold.
+    assert printed(done.out, "N_tot") == pytest.approx(86.352, abs=0.01)
+    assert printed(done.out, "Ps") == pytest.approx(2.10535e-9, rel=5e-4)
+    converted = mmc.Model.from_yaml(mmc.legacy.convert(namelist(text))[0])
+    assert converted.get("phi0_1") == pytest.approx(18.5293, abs=1e-3)
+    assert "uphill" not in run_namelist(text.replace("init0=10", "init0=16")).err
+
+
+def test_a_rejection_leaves_the_earlier_files(example, run_namelist):
+    run_namelist(example)
+    before = {path: path.read_bytes() for path in Path().glob("out_*")}
+    run_namelist(example.replace("2*12.0", "2*5.0"), status=3)
+    assert {path: path.read_bytes() for path in Path().glob("out_*")} == before
