@@ -74,6 +74,33 @@ static void an_interrupt_stops_one_call(mmc_model* model) {
   mmc_solution_free(solution);
 }
 
+typedef struct {
+  mmc_solution* solution;
+  int status;
+} Reader;
+
+static int read_and_stop(void* user) {
+  Reader* reader = user;
+  double n_s = 0;
+  if (!reader->solution) return 0;
+  reader->status = mmc_observable(reader->solution, "n_s", &n_s);
+  return 1;
+}
+
+static void a_callback_cannot_enter_the_solution_at_work(mmc_model* model) {
+  enum { kModes = 20000 };
+  static double k[kModes], power[kModes];
+  Reader reader = {NULL, MMC_OK};
+  mmc_solution* solution = NULL;
+  for (int i = 0; i < kModes; ++i) k[i] = 1e-3 * (1 + i);
+  CHECK_OK(mmc_model_set_interrupt(model, read_and_stop, &reader));
+  CHECK_OK(mmc_solve(model, &solution));
+  reader.solution = solution;
+  CHECK(mmc_spectrum(solution, "P_R", kModes, k, power) == MMC_FAILED);
+  CHECK(reader.status == MMC_INVALID && mmc_last_reason() == MMC_REASON_INTERRUPTED);
+  mmc_solution_free(solution);
+}
+
 int main(void) {
   mmc_model* formula = NULL;
   CHECK_OK(mmc_model_from_yaml("{" REST ", potential: 1e-12 * (a^2 + 5 * b^2 + 0.01 * a^2 * b^2)}",
@@ -83,6 +110,7 @@ int main(void) {
   agrees_with_the_formula(formula, "r");
   faults_are_reported();
   an_interrupt_stops_one_call(formula);
+  a_callback_cannot_enter_the_solution_at_work(formula);
   mmc_model_free(formula);
   return 0;
 }

@@ -10,12 +10,18 @@ OK, INVALID = 0, 2
 REST = b"fields: 1\ninitial: {phi: [17]}\n"
 MODEL = REST + b"potential: m2 * phi^2 / 2\nparameters: {m2: 1e-10}\noutput: {k: [0.05]}\n"
 MODEL += b"priors: {m2: {uniform: [1e-11, 1e-10]}}\n"
+# Some calls need more of a solution: one with a notice, and one with decays.
+OTHER_MODELS = {
+    "mmc_notice": MODEL.replace(b"{m2: 1e-10}", b"{m2: 1e26}"),
+    "mmc_reheating_history": MODEL + b"reheating: {decay: 1e-12}\n",
+}
 UNTOUCHED = 77
 MAY_BE_NULL = {"user", "interrupt"}
 HANDLES = ("mmc_model**", "mmc_solution**", "mmc_frame**")
 OUTPUTS = {"double*": c_double, "int*": c_int, "size_t*": c_size_t, "const char**": c_void_p}
 OUTPUTS |= dict.fromkeys(HANDLES, c_void_p)
 NUMBERS = {"value": 1e-10, "tolerance": 1e-4, "k": 0.05, "k_min": 0.01, "k_max": 0.1, "efolds": 5}
+NUMBERS |= dict.fromkeys(("k1", "k2", "k3", "k_pivot"), 0.05)
 INTEGERS = {"n": 2, "threads": 1}
 
 
@@ -42,16 +48,24 @@ def good_argument(lib, tmp_path_factory):
     assert lib.mmc_model_from_yaml(MODEL, pointer(model)) == OK, lib.mmc_last_error()
     assert lib.mmc_solve(model, pointer(solution)) == OK
     assert lib.mmc_trajectory(solution, c_size_t(2), (c_double * 2)(1, 2), pointer(frame)) == OK
-    fixed = {"model": model, "solution": solution, "frame": frame, "path": bytes(path)}
+    fixed = {"model": model, "frame": frame, "path": bytes(path)}
     fixed |= {"potential": quadratic, "user": None, "interrupt": None}
 
+    solutions = {}
+    for function, text in OTHER_MODELS.items():
+        other, solutions[function] = c_void_p(), c_void_p()
+        assert lib.mmc_model_from_yaml(text, pointer(other)) == OK, lib.mmc_last_error()
+        assert lib.mmc_solve(other, pointer(solutions[function])) == OK, lib.mmc_last_error()
+
     def make(function, name, kind):
+        if name == "solution" and kind not in OUTPUTS:
+            return solutions.get(function, solution)
         if kind in OUTPUTS:
             return (OUTPUTS[kind] * 2)(UNTOUCHED, UNTOUCHED)
         if name in fixed:
             return fixed[name]
         if kind == "const char*":
-            names = {"model": b"m2", "observable": b"n_s"}
+            names = {"model": b"m2", "observable": b"n_s", "bispectrum": b"f_NL"}
             text = REST if function == "mmc_model_from_callback" else MODEL
             return text if name == "text" else names.get(function.split("_")[1], b"P_R")
         if kind == "const double*":
@@ -123,11 +137,11 @@ def test_a_long_message_is_cut_between_characters(padding, lib):
 
 
 def test_freeing_null_is_not_an_error(lib, c_functions):
-    before = lib.mmc_last_error()
+    lib.mmc_model_from_file(b"nowhere", pointer(c_void_p()))
     for function in c_functions:
         if function.endswith("_free"):
             getattr(lib, function)(None)
-    assert lib.mmc_last_error() == before
+    assert b"nowhere" in lib.mmc_last_error()
 
 
 def test_reason_names_follow_the_constants(lib, c_constants):

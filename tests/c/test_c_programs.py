@@ -1,5 +1,7 @@
 """C programs, the manual's among them, compiled against the moved install."""
 
+import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -13,6 +15,19 @@ LEAKS = ["-fsanitize=leak"]
 @pytest.mark.parametrize("name", ["quick_start", "callback"])
 def test_example(name, compile_program, shell, check_power_law):
     check_power_law(shell(compile_program(f"docs/examples/c/{name}.c", flags=LEAKS)))
+
+
+@pytest.mark.parametrize(("page", "folder"), [("c.md", "c"), ("fortran.md", "fortran")])
+def test_the_manuals_commands_build_its_examples(page, folder, shell, check_power_law, tmp_path):
+    shutil.copytree(EXAMPLES / folder, tmp_path, dirs_exist_ok=True)
+    text = (EXAMPLES.parent / page).read_text(encoding="utf-8")
+    commands = re.findall(r"^((?:cc|gfortran) .* -o (\w+))$", text, re.MULTILINE)
+    assert {program for _, program in commands} == {"quick_start", "callback"}
+    for command, program in commands:
+        shell(
+            "bash", "-c", f'mmc() {{ "$0" -m mmc "$@"; }}; {command}', sys.executable, cwd=tmp_path
+        )
+        check_power_law(shell(tmp_path / program, cwd=tmp_path))
 
 
 def test_ctypes_example(shell, library, check_power_law):

@@ -17,6 +17,9 @@ program calls
   call draws()
   call spectra()
   call histories()
+  call derived_results()
+  call notices()
+  call reheating()
   call catalogues()
   call mmc_solution_free(solution)
   call mmc_model_free(model)
@@ -39,6 +42,9 @@ contains
     call check(near(value, 1.0e-3_dp), "the tolerance is set")
     call mmc_model_get(model, "slope", value)
     call check(near(value, 0.2_dp), "mmc_model_copy is independent")
+    call mmc_model_fingerprint(model, text)
+    call mmc_model_fingerprint(copy, label)
+    call check(len(text) > 0 .and. text /= label, "other numbers have another fingerprint")
     call mmc_model_free(copy)
   end subroutine numbers
 
@@ -127,7 +133,71 @@ contains
     call check(near(values(2), 80.0_dp), "a history ends with inflation")
   end subroutine histories
 
+  subroutine derived_results()
+    type(mmc_frame) :: frame
+    real(dp) :: value, values(2)
+    integer :: status
+
+    call mmc_observable_at(solution, "A_s", 0.5_dp, value)
+    call check(near(value, 2.1e-9_dp*10**(exact_n_s(0.2_dp) - 1)), "A_s at another k")
+    call mmc_power_law_fit(solution, 1.0e-3_dp, 0.2_dp, 0.05_dp, frame)
+    call take(frame, "A_s", values(:1))
+    call check(near(values(1), 2.1e-9_dp), "a power law is its own fit")
+    ! k = 2 pi f / c, with c = 299792458 m/s and 1 Mpc = 3.0856776e22 m.
+    values = mmc_k_of_frequency([1.0_dp, 2.0_dp])
+    call check(all(near(values, [6.467082e14_dp, 12.934164e14_dp])), "k of each frequency")
+    call mmc_bispectrum(solution, "f_NL", [1.0e-3_dp, 2.0_dp], [1.0_dp, 2.0_dp], &
+                        [1.0_dp, 1.0e-3_dp], values)
+    ! The consistency relation, which holds to about the ratio of the sides.
+    call check(all(abs(values/(5*(1 - exact_n_s(0.2_dp))/12) - 1) < 1.0e-3_dp), "squeezed f_NL")
+    call mmc_bispectrum(solution, "B", [1.0_dp], [1.0_dp, 1.0_dp], [1.0_dp, 1.0_dp], values, status)
+    call check(status == MMC_INVALID, "sides of different sizes are refused")
+  end subroutine derived_results
+
+  subroutine notices()
+    type(mmc_model) :: heavy
+    type(mmc_solution) :: solved
+    type(mmc_frame) :: frame
+    integer :: total, rows, i
+    logical :: found
+
+    call mmc_notice_count(solution, total)
+    call check(total == 0, "a healthy model has no notices")
+    call mmc_model_from_yaml("{fields: 1, potential: quadratic, parameters: {m2: 1e26}}", heavy)
+    call mmc_solve(heavy, solved)
+    call mmc_notice_count(solved, total)
+    found = .false.
+    do i = 1, total
+      call mmc_notice(solved, i, label, text)
+      if (label == "super_planckian") found = index(text, "Planck") > 0
+    end do
+    call check(found, "a mass in GeV is noticed")
+    call mmc_diagnostics(solved, text, frame)
+    call mmc_frame_shape(frame, rows, total)
+    call check(text == "explicit" .and. rows == 1, "slow roll needs no implicit steps")
+    call mmc_frame_free(frame)
+    call mmc_solution_free(solved)
+    call mmc_model_free(heavy)
+  end subroutine notices
+
+  subroutine reheating()
+    type(mmc_model) :: decaying
+    type(mmc_solution) :: solved
+    type(mmc_frame) :: frame
+    real(dp) :: w(3)
+
+    call mmc_model_from_yaml("{fields: 1, potential: quadratic, parameters: {m2: 4e-11}, "// &
+                             "reheating: {decay: 1e-12}}", decaying)
+    call mmc_solve(decaying, solved)
+    call mmc_reheating_history(solved, 3, frame)
+    call take(frame, "w", w)
+    call check(abs(w(3) - 1.0_dp/3) < 0.01_dp, "reheating ends in radiation")
+    call mmc_solution_free(solved)
+    call mmc_model_free(decaying)
+  end subroutine reheating
+
   subroutine catalogues()
+    type(mmc_model) :: example
     integer :: builtins, i
     logical :: found
 
@@ -137,7 +207,12 @@ contains
     found = .false.
     do i = 1, builtins
       call mmc_builtin_info(i, label, formula, parameters, text)
-      if (label == "quadratic") found = parameters == "m2" .and. index(formula, "phi") > 0
+      if (label /= "quadratic") cycle
+      found = parameters == "m2" .and. index(formula, "phi") > 0
+      call mmc_builtin_example(i, text)
+      call check(index(text, "quadratic") > 0, "the example is this built-in's")
+      call mmc_model_from_yaml(text, example)
+      call mmc_model_free(example)
     end do
     call check(found, "the quadratic built-in")
   end subroutine catalogues

@@ -15,6 +15,7 @@ from mmc.cli import main
 @pytest.fixture(autouse=True)
 def in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.dont_write_bytecode", True)  # Python would leave a cut cache file.
 
 
 def status_on_a_full_disk(arguments):

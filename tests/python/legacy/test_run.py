@@ -214,9 +214,9 @@ def test_one_field_is_moved_uphill_as_in_the_original(namelist, run_namelist):
         &params N_pivot=55 k_pivot=0.002 dlnk=0.4 phi_init0=10 vparams=-10.4 14.7 1e-3 2e-2 /"""
     done = run_namelist(text)
     assert "moved uphill" in done.err
-    # MultiModeCode 2.0.0's values. It places the end of inflation to a few thousandths of an e-fold.
+    # MultiModeCode 2.0.0's values. It places the end of inflation to about 0.005 e-folds.
     assert printed(done.out, "N_tot") == pytest.approx(86.352, abs=0.01)
-    assert printed(done.out, "Ps") == pytest.approx(2.10535e-9, rel=5e-4)
+    assert printed(done.out, "Ps") == pytest.approx(2.10535e-9, rel=5e-4, abs=0)
     converted = mmc.Model.from_yaml(mmc.legacy.convert(namelist(text))[0])
     assert converted.get("phi0_1") == pytest.approx(18.5293, abs=1e-3)
     assert "uphill" not in run_namelist(text.replace("init0=10", "init0=16")).err
