@@ -73,6 +73,7 @@ _KINDS = {
     "mode": _Kind(
         lambda model, args: plot.mode_history(model, args.mode_k, args.points), {"mode_k"}
     ),
+    "small-scales": _Kind(lambda model, args: plot.small_scales(model, args.points), set()),
     "ns-r": _Kind(lambda model, args: plot.track(model, **_varied(args)), {"vary"}),
 }
 

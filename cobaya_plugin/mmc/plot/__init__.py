@@ -2,8 +2,18 @@
 
 from mmc.plot._ensemble import histograms, ns_r
 from mmc.plot._histories import mode_history, trajectory
+from mmc.plot._small_scales import small_scales
 from mmc.plot._spectra import spectra
 from mmc.plot._style import save
 from mmc.plot._track import track
 
-__all__ = ["histograms", "mode_history", "ns_r", "save", "spectra", "track", "trajectory"]
+__all__ = [
+    "histograms",
+    "mode_history",
+    "ns_r",
+    "save",
+    "small_scales",
+    "spectra",
+    "track",
+    "trajectory",
+]
