@@ -1,4 +1,7 @@
-"""Results against exact solutions and other codes. tests/reference/README.md has their sources."""
+"""Results against exact solutions and other codes.
+
+"The SciPy solver" is the one that made tests/reference, and is described in the README there.
+"""
 
 import json
 import math
@@ -48,6 +51,7 @@ def test_the_tolerance_holds(name, tolerance, method):
 
 
 def test_indices_of_two_quadratic():
+    """The values are the SciPy solver's."""
     solution = mmc.Model(reference_model("two_quadratic"), tolerance=1e-7).solve()
     values = {"n_s": 0.9300336, "alpha_s": -2.9555e-3, "n_t": -0.0515206, "n_iso": -0.0504732}
     for name, value in values.items():
@@ -58,6 +62,7 @@ def test_indices_of_two_quadratic():
     ("name", "width"), [("two_quadratic", -129.7223), ("ten_quadratic", -306.0765)]
 )
 def test_bundle_width(name, width):
+    """The values are the SciPy solver's."""
     solution = mmc.Model(reference_model(name)).solve()
     assert solution["ln_bundle_width"] == pytest.approx(width, abs=1e-4)  # the last digit given
 
@@ -70,6 +75,7 @@ def test_bundle_width(name, width):
     ],
 )
 def test_slow_roll_delta_n(name, values):
+    """The values are the SciPy solver's."""
     solution = mmc.Model(reference_model(name)).solve()
     names = ("dN_A_s", "dN_n_s", "dN_r", "dN_f_NL", "dN_tau_NL")
     assert_allclose([solution[name] for name in names], values, rtol=MAIN)
@@ -79,6 +85,7 @@ def test_slow_roll_delta_n(name, values):
     ("reheating", "efolds"), [("instant", 55.717), ({"w": 0, "T_GeV": 1e9}, 50.840)]
 )
 def test_reheating_places_the_pivot(reheating, efolds):
+    """The values are the SciPy solver's, for g = 106.75 and T_0 = 2.7255 K."""
     model = reference_model("starobinsky") | {"pivot": {"k": 0.05}, "reheating": reheating}
     assert mmc.Model(model).solve()["N_pivot"] == pytest.approx(efolds, abs=1e-3)  # the last digit
 
@@ -87,10 +94,12 @@ def test_reheating_places_the_pivot(reheating, efolds):
     ("name", "amplitude"), [("two_quadratic", 1.768827e-9), ("curved_exp", 9.300842e-10)]
 )
 def test_pytransport_at_the_pivot(name, amplitude):
+    """The values are from a run of PyTransport 2.0."""
     assert_allclose(mmc.Model(reference_model(name)).solve()["A_s"], amplitude, rtol=MAIN)
 
 
 def test_pytransport_on_a_sphere():
+    """The values are from a run of PyTransport 2.0 at a tolerance of 1e-12."""
     solution = mmc.Model(
         {
             "fields": ["a", "b"],
@@ -106,6 +115,7 @@ def test_pytransport_on_a_sphere():
 
 
 def test_pytransport_step():
+    """The model and the values are those of PyTransport 3.0's example data."""
     solution = mmc.Model(
         {
             "fields": 1,
@@ -120,6 +130,7 @@ def test_pytransport_step():
 
 
 def test_pytransport_axion_quartic(example):
+    """The values are PyTransport 3.0's example data. Differences of N give f_NL = 13.12049."""
     solution = mmc.Model(example("axion_quartic")).solve()
     assert solution["N_total"] == pytest.approx(69.7467, abs=1e-4)  # the last digit given
     assert_allclose(solution.spectrum("P_R", k_leaving_at(solution, [14])), 3.93488e-9, rtol=MAIN)
@@ -128,6 +139,7 @@ def test_pytransport_axion_quartic(example):
 
 
 def test_exact_power_law(power_law):
+    """Lyth and Stewart's formula, as in the next test, with epsilon = 1/50."""
     solution = mmc.Model(power_law | {"end": {"when": "phi > 14"}, "pivot": {"N": 55}}).solve()
     assert_allclose([solution["A_s"], solution["r"]], [2.9837886e-9, 0.32], rtol=MAIN)
     indices = [solution[name] for name in ("n_s", "n_t", "alpha_s", "beta_s")]
