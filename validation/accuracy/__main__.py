@@ -52,6 +52,8 @@ def main() -> int:
         return 0
     verdicts = []
     for case in cases(args.family, args.seeds):
+        if args.callback and "typed" in case.model:
+            continue  # Its point is the formula, which a callback does not show.
         for tolerance in args.tolerance:
             verdicts.append(judge(case, tolerance, not args.no_tables, args.callback))
             _print_faults(verdicts[-1])

@@ -12,8 +12,9 @@ import yaml
 
 from validation.accuracy.draw import Draw, Keys, rounded
 from validation.accuracy.families import FAMILIES
-from validation.forward.compiled import Array, UnsolvedError
-from validation.forward.solver import CAREFUL, ROUGHER, ForwardSolution
+from validation.accuracy.kinked import KinkedModel
+from validation.forward.compiled import Array, CompiledModel, UnsolvedError
+from validation.forward.solver import CAREFUL, ROUGHER, Effort, ForwardSolution
 from validation.paths import cache
 
 _K_PIVOT = 0.002
@@ -42,9 +43,15 @@ class Case:
         """Where the spectra are known, in 1/Mpc."""
         return np.array(self.model["output"]["k"])
 
+    @property
+    def typed(self) -> Keys:
+        """The model as a paper writes it, where the forward solver needs another form."""
+        keys = self.model | self.model.get("typed", {}) | {"typed": None, "kink": None}
+        return {key: value for key, value in keys.items() if value is not None}
+
     def text(self) -> str:
         """A model file."""
-        return yaml.safe_dump(self.model, default_flow_style=None, sort_keys=False, width=100)
+        return yaml.safe_dump(self.typed, default_flow_style=None, sort_keys=False, width=100)
 
 
 def cases(families: Iterable[str], seeds: Iterable[int]) -> Iterator[Case]:
@@ -64,13 +71,17 @@ def load(family: str, seed: int) -> Case:
     return Case(**json.loads(path.read_text()))
 
 
+def _forward(model: Keys, effort: Effort) -> ForwardSolution:
+    return ForwardSolution(model, effort, KinkedModel if "kink" in model else CompiledModel)
+
+
 def _solve(family: str, seed: int) -> Case:
     """Draws until a model inflates for long enough and the forward solver can do its modes."""
     draw = Draw(family, seed)
     for _ in range(100):
         model = FAMILIES[family](draw)
         try:
-            efolds = ForwardSolution(model, ROUGHER).efolds
+            efolds = _forward(model, ROUGHER).efolds
             if efolds < 30 + _LEAD:
                 continue
             pivot = min(55, math.floor(efolds - _LEAD))
@@ -89,7 +100,7 @@ def _wavenumbers(draw: Draw, pivot: int) -> list[float]:
 
 
 def _results(model: Keys) -> list[dict[str, list[float]]]:
-    solutions = [ForwardSolution(model, effort) for effort in (CAREFUL, ROUGHER)]
+    solutions = [_forward(model, effort) for effort in (CAREFUL, ROUGHER)]
     results = [
         {name: values.tolist() for name, values in solution.spectra(model["output"]["k"]).items()}
         | {"N_total": [solution.efolds]}

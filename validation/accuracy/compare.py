@@ -62,7 +62,7 @@ def judge(case: Case, tolerance: float, tables: bool = True, callback: bool = Fa
     verdict, start = Verdict(case, tolerance), time.process_time()
     try:
         solution = (with_callback if callback else mmc.Model)(
-            case.model, tolerance=tolerance
+            case.typed, tolerance=tolerance
         ).solve()
     except mmc.Error as error:
         verdict.refusals.append(f"solve: {error.reason}: {error}")
@@ -143,7 +143,7 @@ def _against_forward(
 
 def _tighter(case: Case, tolerance: float) -> mmc.Solution | None:
     try:
-        return mmc.Model(case.model, tolerance=max(tolerance / 30, _TIGHTEST)).solve()
+        return mmc.Model(case.typed, tolerance=max(tolerance / 30, _TIGHTEST)).solve()
     except mmc.SolverError:
         return None
 

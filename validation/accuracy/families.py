@@ -191,7 +191,7 @@ def bump(draw: Draw) -> Keys:
 
 @_family
 def kink(draw: Draw) -> Keys:
-    """A sudden change of slope."""
+    """A change of slope, smoothed over 1e-3 to 0.5 e-folds."""
     model = _feature(draw, "sqrt((a - a0)^2 + d^2)")
     model["parameters"]["h"] = draw.signed(1e-4, 0.02)
     return model
@@ -332,3 +332,132 @@ def sidetracked(draw: Draw) -> Keys:
         L=length,
     )
     return model | {"metric": ["1 + 2 * b^2 / L^2", "1"]}
+
+
+@_family
+def orbit(draw: Draw) -> Keys:
+    """A slope round a circular valley, with a turn of 0.3 to 10 radians per e-fold."""
+    radius, rate = draw.log(1e-3, 5e-3), draw.log(0.3, 10)
+    model = _model(
+        "V0 * (1 - s * b + u * (a - R)^2 / 6)",
+        [radius, 0],
+        V0=draw.log(1e-14, 1e-10),
+        s=rate * radius**2,
+        u=2 * rate**2 + draw.log(1, 30) ** 2,
+        R=radius,
+        b0=rate * draw.uniform(45, 70),
+    )
+    return model | {"metric": ["1", "a^2"], "end": {"when": "b > b0"}}
+
+
+@_family
+def angular(draw: Draw) -> Keys:
+    """Two masses on the Poincare disc, which end by turning rapidly along its edge."""
+    radius, angle = 1 - draw.log(1e-2, 3e-2), draw.uniform(0.6, 1.0)
+    model = _model(
+        "m2 * (a^2 + u * b^2) / 2",
+        [radius * math.cos(angle), radius * math.sin(angle)],
+        m2=draw.log(1e-14, 1e-12),
+        u=draw.log(5, 15),
+        s=draw.log(1e-2, 2e-2),
+    )
+    model["initial"]["dphi_dN"] = [0, 0]
+    return model | {"metric": ["s / (1 - a^2 - b^2)^2"] * 2}
+
+
+@_family
+def low_scale(draw: Draw) -> Keys:
+    """Brane inflation, on fields as small as 1e-6, which ends within 1e-6 of an e-fold."""
+    length = draw.log(1e-6, 1e-1)
+    start = (24 * draw.uniform(60, 100) * length**4) ** (1 / 6)
+    return _model("V0 / (1 + (s / a)^4)", [start], V0=draw.log(1e-26, 1e-18), s=length)
+
+
+# In the rest, `typed` holds the keys that libmmc gets in place of the forward solver's.
+
+
+@_family
+def inflection(draw: Draw) -> Keys:
+    """The MSSM's inflection point, whose slope loses up to 16 digits as it is typed."""
+    scale = draw.log(1e-4, 0.1)
+    typed_start = scale - scale**3 / (60 * draw.uniform(60, 100))
+    # The forward solver has V's Taylor series about the inflection point, which does not cancel.
+    terms = {p: 3 * math.comb(10, p) - 10 * math.comb(6, p) for p in range(3, 11)}
+    series = " + ".join(f"({weight}) * (a / s)^{p}" for p, weight in terms.items())
+    model = _model(f"V0 * (8 + {series}) / 15", [0], V0=1e-16 * scale**6, s=scale)
+    model["initial"]["phi"] = [typed_start - scale]
+    typed = "V0 * ((a / s)^2 - 2 / 3 * (a / s)^6 + (a / s)^10 / 5)"
+    return model | {"typed": {"potential": typed, "initial": {"phi": [typed_start]}}}
+
+
+def _jordan(draw: Draw, formulation: str, strength: float, radius: float) -> Keys:
+    """Two fields with quartic couplings. The Einstein frame is written out by hand."""
+    potential, coupling = "g * (a^4 + u * b^4 + v * a^2 * b^2) / 4", "(1 + p * a^2 + q * b^2)"
+    model = _model(
+        f"{potential} / {coupling}^2",
+        draw.sphere(2, radius),
+        g=1e-10 * strength,
+        u=draw.log(0.5, 2),
+        v=draw.log(1, 4),
+        p=strength,
+        q=strength * draw.log(0.8, 1.25),
+    )
+    slopes = ("p * a", "q * b") if formulation == "metric" else ("0", "0")
+    metric = [
+        [f"{int(i == j)} / {coupling} + 6 * {x} * {y} / {coupling}^2" for j, y in enumerate(slopes)]
+        for i, x in enumerate(slopes)
+    ]
+    gravity = {"coupling": coupling, "formulation": formulation}
+    return model | {
+        "metric": metric,
+        "typed": {"potential": potential, "metric": None, "gravity": gravity},
+    }
+
+
+@_family
+def jordan(draw: Draw) -> Keys:
+    """Non-minimal couplings of 0.01 to 100, in the metric formulation."""
+    strength = draw.log(0.01, 100)
+    return _jordan(draw, "metric", strength, math.sqrt(draw.uniform(560, 720) / (1 + 6 * strength)))
+
+
+@_family
+def palatini(draw: Draw) -> Keys:
+    """Non-minimal couplings of 0.001 to 0.3, in Palatini's formulation."""
+    return _jordan(draw, "palatini", draw.log(1e-3, 0.3), draw.uniform(24, 27))
+
+
+def _kinked(draw: Draw, model: Keys, kink: str, typed: str) -> Keys:
+    """Adds h |kink| to V. Modes much deeper at the kink would take the forward solver too long."""
+    smooth = model["potential"]
+    model["potential"] = f"{smooth} + m2 * h * side * ({kink})"
+    return model | {
+        "kink": kink,
+        "output": {"k": sorted(draw.log(1e-4, 0.1) for _ in range(10))},
+        "typed": {"potential": f"{smooth} + m2 * h * {typed}"},
+    }
+
+
+@_family
+def sharp_kink(draw: Draw) -> Keys:
+    """A change of slope of no width, by up to a factor of 3."""
+    model = _model(_LIGHT, [17], m2=_mass(draw), h=draw.signed(1e-3, 7), a0=draw.uniform(14, 14.8))
+    return _kinked(draw, model, "a0 - a", "abs(a - a0)")
+
+
+@_family
+def oblique_kink(draw: Draw) -> Keys:
+    """A kink across two fields on a curved space, which mixes them."""
+    tilt = draw.signed(0.1, 0.5)
+    model = _model(
+        "m2 * (a^2 + u * b^2) / 2",
+        [13, 11],
+        m2=_mass(draw),
+        u=draw.log(1, 1.3),
+        s=draw.log(1e-5, 1e-3),
+        h=draw.signed(1e-3, 1),
+        t=tilt,
+        a0=(13 + 11 * tilt) * draw.uniform(0.83, 0.87),
+    )
+    model["metric"] = ["1", "1 + s * a^2"]
+    return _kinked(draw, model, "a0 - a - t * b", "max(a0 - a - t * b, a + t * b - a0)")
