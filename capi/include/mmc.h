@@ -10,6 +10,9 @@
  *            the library returns are UTF-8 and must not be freed.
  * Threads    Any number of threads may use one handle through const pointers at once. A function
  *            that takes a non-const handle needs that handle to itself.
+ * Callbacks  A callback must return: it may not jump out, throw or end its thread. To stop a call,
+ *            use the interrupt callback, and do not cancel the thread. A call from a callback on
+ *            the solution that is at work gives MMC_INVALID.
  */
 #ifndef MMC_H
 #define MMC_H

@@ -2,6 +2,7 @@
 
 #include "guard.h"
 #include "handles.h"
+#include "libmmc/observables/diagnostics.h"
 
 using mmc::capi::guard_arithmetic;
 using mmc::capi::required;
@@ -26,6 +27,11 @@ int mmc_notice(const mmc_solution* solution, size_t index, const char** name,
   });
 }
 
-int mmc_diagnostics(const mmc_solution*, const char**, mmc_frame**) {
-  return mmc::capi::guard([] { throw mmc::Error(mmc::Reason::kInternal, "not written yet"); });
+int mmc_diagnostics(const mmc_solution* solution, const char** integrator, mmc_frame** frame) {
+  return mmc::capi::create(frame, "frame", [&] {
+    const char*& integrator_out = required(integrator, "integrator");
+    mmc::Diagnostics summary = mmc::diagnostics(unwrap(solution));
+    integrator_out = summary.integrator;
+    return std::move(summary.numbers);
+  });
 }

@@ -84,6 +84,24 @@ SpectrumTable& Solution::table_of(Block block) {
       [&] { return std::make_unique<SpectrumTable>(spectra(block), block); });
 }
 
+std::vector<Spectra*> Solution::spectra_so_far() {
+  std::vector<Spectra*> found{adiabatic_.get()};
+  if (const auto* isocurvature = isocurvature_.if_computed()) {
+    found.push_back(isocurvature->get());
+  }
+  return found;
+}
+
+std::vector<SpectrumTable*> Solution::tables_so_far() {
+  std::vector<SpectrumTable*> found;
+  for (BlockResults& block : results_) {
+    if (const auto* table = block.table.if_computed()) {
+      found.push_back(table->get());
+    }
+  }
+  return found;
+}
+
 std::vector<double> Solution::table(Spectrum spectrum, std::span<const double> k) {
   const std::vector<double> ln_k = checked_logarithms(k);
   std::vector<double> values(k.size());

@@ -50,6 +50,10 @@ class Solution {
   Spectra& spectra(Block block);
   SpectrumTable& table_of(Block block);
 
+  // Those of the above that have been asked for.
+  std::vector<Spectra*> spectra_so_far();
+  std::vector<SpectrumTable*> tables_so_far();
+
   // A later stage of the calculation, made as Stage(*this) when it is first asked for, and kept.
   // Threads share it.
   template <typename Stage>

@@ -16,6 +16,12 @@ class Lazy {
     return value_ ? *value_ : value_.emplace(compute());
   }
 
+  // Null if nobody has asked yet.
+  Value* if_computed() {
+    const std::lock_guard lock(mutex_);
+    return value_ ? &*value_ : nullptr;
+  }
+
  private:
   std::mutex mutex_;
   std::optional<Value> value_;
