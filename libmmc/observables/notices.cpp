@@ -6,6 +6,7 @@
 #include <numbers>
 #include <optional>
 
+#include "libmmc/background/later_inflation.h"
 #include "libmmc/observables/solution.h"
 #include "libmmc/observables/transverse_fluctuation.h"
 #include "libmmc/support/text.h"
@@ -36,6 +37,21 @@ std::string amplitude_advice(const Setup& setup) {
              ? "normalize.A_s is " + to_text(*setup.target_amplitude, 4) +
                    ": give A_s itself, about 2.1e-9, and not ln(10^10 A_s)"
              : "check that the parameters are in reduced Planck units, where 1 is 2.435e18 GeV";
+}
+
+Message inflation_resumes(Solution& solution) {
+  Budget budget = solution.new_budget();
+  const Trajectory& trajectory = trajectory_of(solution);
+  const std::optional<LaterInflation> later = later_inflation(solution.setup(), trajectory, budget);
+  if (!later) {
+    return std::nullopt;
+  }
+  return "inflation was taken to end at N = " + to_text(trajectory.end, 4) +
+         ", but resumes at N = " + to_text(later->start, 4) + " for " +
+         (later->ends ? "" : "at least ") + to_text(later->efolds, 3) +
+         " e-folds, which the pivot's N does not count; " +
+         (later->ends ? "add `end: {last: true}` to include them"
+                      : "say where it ends with `end: {when: ...}`");
 }
 
 Message unstable_background(Solution& solution) {
@@ -140,6 +156,7 @@ struct Check {
 };
 
 constexpr std::array kChecks{
+    Check{"later_inflation", inflation_resumes},
     Check{"unstable_background", unstable_background},
     Check{"not_perturbative", not_perturbative},
     Check{"super_planckian", super_planckian},
