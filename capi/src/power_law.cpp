@@ -1,6 +1,11 @@
-#include "guard.h"
-#include "mmc.h"
+#include "libmmc/observables/power_law.h"
 
-int mmc_power_law_fit(const mmc_solution*, double, double, double, mmc_frame**) {
-  return mmc::capi::guard([] { throw mmc::Error(mmc::Reason::kInternal, "not written yet"); });
+#include "guard.h"
+#include "handles.h"
+
+int mmc_power_law_fit(const mmc_solution* solution, double k_min, double k_max, double k_pivot,
+                      mmc_frame** frame) {
+  return mmc::capi::create(frame, "frame", [&] {
+    return mmc::fit_power_laws(mmc::capi::unwrap(solution), k_min, k_max, k_pivot);
+  });
 }

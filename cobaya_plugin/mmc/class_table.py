@@ -5,6 +5,7 @@ import os
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mmc._files import write_files
 from mmc.errors import InputError
 
 
@@ -28,6 +29,4 @@ def write_class_table(
     path: str | os.PathLike[str], k: ArrayLike, scalar: ArrayLike, tensor: ArrayLike | None = None
 ) -> None:
     """Writes the rows of `format_class_table` to a file."""
-    text = format_class_table(k, scalar, tensor)
-    with open(path, "w", encoding="ascii") as file:
-        file.write(text)
+    write_files({path: format_class_table(k, scalar, tensor)})

@@ -1,3 +1,3 @@
 # Takes every option of Cobaya's classy (see `cobaya-doc classy`).
-# CLASS's own settings. `modes: s` here, with `tensors: false` in mmc.theory.Inflation, drops tensors.
+# CLASS's own settings. Tensor modes, and the sampling that features need, are set for you.
 extra_args:

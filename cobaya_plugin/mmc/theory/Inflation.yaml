@@ -1,6 +1,6 @@
-# A model file, relative to the working directory or to the input file, or the model's keys.
+# A model file (relative to the working directory or the input file), its keys, or an mmc.Model.
 model: null
-# Filled in with the model file's text, so that the run's record stands alone. Leave it out.
+# Filled in with the model's text, so that the run's record stands alone. Leave it out.
 model_text: null
 # Cobaya's names for the model's numbers and results, where they must differ: {w: w_step}
 rename: null
@@ -13,6 +13,9 @@ k_min: 7.0e-6
 k_max: null
 # The relative error allowed when the Boltzmann code interpolates the table of P(k).
 table_tolerance: 3.0e-5
+# Optional, for emulators: the pivot and range (1/Mpc) of the power law that they are given, and the
+# departure from it at which a point is rejected.
+# power_law: {k_pivot: 0.05, k_min: 1.0e-4, k_max: 0.3, tolerance: 3.0e-3}
 # Threads across k in each process.
 threads: 1
 # Evaluations per second; mcmc measures it again.

@@ -5,6 +5,7 @@ import os
 import shlex
 import tempfile
 import weakref
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from cobaya.log import LoggedError
 from cobaya.theories.classy import classy
 
 from mmc.class_table import write_class_table
-from mmc.theory._hosts import CLASS_POWER_LAW
+from mmc.theory._class_needs import CLASS_POWER_LAW
+from mmc.theory._record import keeping_the_chains_options
 
 _OUR_SETTINGS = frozenset({"Pk_ini_type", "P_k_ini type", "command", "custom1"})
 # CLASS copies each setting into a buffer of 1024 bytes, unchecked.
@@ -26,6 +28,13 @@ class Classy(classy):
     mmc.theory.Inflation.
     """
 
+    @classmethod
+    def get_modified_defaults(
+        cls, defaults: dict[str, Any], input_options: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
+        """Keeps a chain's options in `post`."""
+        return keeping_the_chains_options(defaults, input_options)
+
     def initialize(self) -> None:
         """Makes the file through which this process passes its spectra."""
         super().initialize()
@@ -36,6 +45,7 @@ class Classy(classy):
         self._remove_table = weakref.finalize(self, self._table_path.unlink, missing_ok=True)
         self._tables_written = 0
         self._has_run = False
+        self._modes = "s,t"
         # CLASS gives the command to a shell.
         self._command = f"cat {shlex.quote(name)}"
         if len(self._command.encode()) > _LONGEST_COMMAND:
@@ -46,15 +56,19 @@ class Classy(classy):
         """Where `cobaya-install` puts CLASS, which Cobaya derives from the name of the class."""
         return classy.get_path(path)
 
-    def initialize_with_params(self) -> None:
+    def use_tensors(self, wanted: bool) -> None:
+        """Follows the inflation model's `tensors`, unless `extra_args` has `modes`."""
+        self._modes = "s,t" if wanted else "s"
+
+    def initialize_with_provider(self, provider: Any) -> None:
         """Refuses CLASS's own power law, which it would ignore or fail on at every point."""
-        super().initialize_with_params()
+        super().initialize_with_provider(provider)
         given = {self.translate_param(name) for name in self.input_params}.union(self.extra_args)
         if unwanted := given & (CLASS_POWER_LAW | _OUR_SETTINGS | {"sigma8", "S8"}):
             raise LoggedError(
                 self.log,
-                "The primordial spectra come from the inflation model, so CLASS cannot take %s. "
-                "To sample A_s, give the model `normalize`.",
+                "The primordial spectra come from the inflation model, so CLASS cannot take %s: "
+                "remove that from `params` or `extra_args`.",
                 ", ".join(sorted(unwanted)),
             )
 
@@ -64,7 +78,7 @@ class Classy(classy):
         if not self.extra_args["output"]:
             return {}
         if "l_max_scalars" in self.extra_args:
-            self.extra_args.setdefault("modes", "s,t")
+            self.extra_args.setdefault("modes", self._modes)
         if not self._has_tensors():
             return {"primordial_scalar_pk": None}
         # CLASS's finer Limber scheme does not work with tensors; Cobaya does the same for r.
@@ -111,7 +125,10 @@ class Classy(classy):
         lowest = float(self.extra_args.get("k_min_tau0", 0.1)) / 1e5
         padding = 2 + max(math.ceil(math.log(scalar["kmin"] / lowest) / step), 0)
         k = scalar["kmin"] * np.exp(step * np.arange(-padding, points))
-        columns = (np.pad(table["Pk"], (padding, 0), mode="edge") for table in tables)
+        columns = [np.pad(table["Pk"], (padding, 0), mode="edge") for table in tables]
+        if "tail" in scalar:
+            k = np.append(k, scalar["tail"][0])
+            columns = [np.append(columns[i], table["tail"][1]) for i, table in enumerate(tables)]
         write_class_table(self._table_path, k, *columns)
         # classy returns its last results unless some setting changes: custom1 is that setting.
         self._tables_written += 1

@@ -9,11 +9,17 @@ The first term is Cobaya's usual run, with tensors and any non-linear lensing; t
 Lensing is linear in the unlensed spectra, so CAMB lenses each term with the total potential.
 """
 
+import math
 from typing import Any, NamedTuple
 
+import numpy as np
 from cobaya.log import LoggedError
-from cobaya.theories.camb.camb import CAMB, CambTransfers
+from cobaya.theories.camb.camb import CambTransfers
+from scipy.integrate import trapezoid
+from scipy.interpolate import CubicSpline
+from scipy.special import spherical_jn
 
+from mmc.theory._camb import CAMB
 from mmc.theory._tables import Array
 
 # CAMB's InitialConditionVector: adiabatic (-1 is zeta = +1), CDM, baryons, two neutrino modes.
@@ -22,8 +28,7 @@ _CDM = (0, 1, 0, 0, 0)
 _BOTH = (-1, 1, 0, 0, 0)
 
 _ADIABATIC_ONLY = frozenset(
-    {"Pk_grid", "Pk_interpolator", "sigma_R", "sigma8", "sigma8_z", "fsigma8", "source_Cl"}
-    | {"CAMBdata"}
+    {"Pk_grid", "Pk_interpolator", "sigma_R", "sigma8_z", "fsigma8", "source_Cl", "CAMBdata"}
 )
 
 
@@ -47,7 +52,7 @@ class _Transfers(CambTransfers):
         if super().calculate(state, want_derived, **values) is False:
             return False
         settings, usual = state["results"]
-        if settings.WantCls:
+        if self.needs_perts:
             state["runs"] = _Runs(
                 self._run(settings, _ADIABATIC) if self.non_linear_sources else usual.copy(),
                 self._run(settings, _CDM),
@@ -61,7 +66,7 @@ class _Transfers(CambTransfers):
         settings.InitialConditionVector = mixture
         settings.NonLinear = self.camb.model.NonLinear_none
         settings.WantTensors = False
-        settings.WantTransfer = False
+        settings.WantTransfer = "sigma8" in self.cobaya_camb.derived_extra
         return self.camb.get_transfer_functions(settings)
 
 
@@ -74,8 +79,6 @@ class IsocurvatureCAMB(CAMB):
     def initialize(self) -> None:
         """Refuses settings under which the usual run is not the adiabatic mode."""
         super().initialize()
-        if not self.external_primordial_pk:
-            raise LoggedError(self.log, "`external_primordial_pk` must be true.")
         for setting in ("scalar_initial_condition", "InitialConditionVector"):
             if setting in self.extra_args:
                 raise LoggedError(self.log, "Remove %s: this component sets it.", setting)
@@ -93,12 +96,12 @@ class IsocurvatureCAMB(CAMB):
         if unsupported := _ADIABATIC_ONLY.intersection(requirements):
             raise LoggedError(
                 self.log,
-                "%s would leave out the isocurvature mode: only CMB spectra and background "
-                "quantities are available.",
+                "%s would leave out the isocurvature mode: only CMB spectra, sigma8 and background "
+                "quantities are available. Remove what asks for that, or use mmc.theory.CAMB.",
                 ", ".join(sorted(unsupported)),
             )
         needs: dict[str, Any] = super().must_provide(**requirements)
-        if self.extra_attrs["WantCls"]:
+        if self.needs_perts:
             needs["primordial_cdm_pk"] = None
         return needs
 
@@ -106,10 +109,23 @@ class IsocurvatureCAMB(CAMB):
         """Computes the adiabatic and tensor spectra as usual, then adds the other terms."""
         if super().calculate(state, want_derived, **values) is False:
             return False
+        if "sigma8" in self.derived_extra:
+            self._correct_sigma8(state)
         if self.extra_attrs["WantCls"]:
             _, usual = self.provider.get_CAMB_transfers()
-            _add_terms(state, usual, self._isocurvature_terms())
+            try:
+                _add_terms(state, usual, self._isocurvature_terms(), self.camb.config)
+            except self.camb.CAMBError as error:
+                self.log.debug("CAMB cannot lens the isocurvature mode: %s", error)
+                return False
         return True
+
+    def _correct_sigma8(self, state: dict[str, Any]) -> None:
+        runs: _Runs = self._camb_transfers.current_state["runs"]
+        added = _isocurvature_variance(runs, self.provider.get_primordial_cdm_pk())
+        for values in (state["derived_extra"], state["derived"] or {}):
+            if "sigma8" in values:
+                values["sigma8"] = math.sqrt(values["sigma8"] ** 2 + added)
 
     def _isocurvature_terms(self) -> list[_Term]:
         table = self.provider.get_primordial_cdm_pk()
@@ -119,12 +135,13 @@ class IsocurvatureCAMB(CAMB):
             run.Params.InitPower.set_scalar_log_regular(
                 table["kmin"], table["kmax"], power / weight
             )
-            wanted = run.Params.DoLensing, run.Params.WantTensors
-            run.Params.DoLensing = run.Params.WantTensors = False
+            params = run.Params
+            wanted = params.DoLensing, params.WantTensors, params.WantTransfer
+            params.DoLensing = params.WantTensors = params.WantTransfer = False
             try:
                 run.power_spectra_from_transfer()
             finally:
-                run.Params.DoLensing, run.Params.WantTensors = wanted
+                params.DoLensing, params.WantTensors, params.WantTransfer = wanted
             return _Term(weight, run)
 
         # Interpolating in l against a template, CAMB adds to each run a part that does not depend
@@ -136,7 +153,30 @@ class IsocurvatureCAMB(CAMB):
         ]
 
 
-def _add_terms(state: dict[str, Any], usual: Any, terms: list[_Term]) -> None:
+def _isocurvature_variance(runs: _Runs, table: dict[str, Any]) -> float:
+    """What the CDM mode adds to sigma8^2: the integral of W^2 (2 T_a T_s P_R_cdm + T_s^2 P_cdm)."""
+    h = runs.cdm.Params.H0 / 100
+
+    def matter_today(run: Any, name: str) -> Array:
+        values = run.get_matter_transfer_data().transfer_z(name, -1)
+        return np.asarray(values, dtype=float)
+
+    k = h * matter_today(runs.cdm, "k/h")
+    cdm = matter_today(runs.cdm, "delta_tot")
+    adiabatic = CubicSpline(
+        np.log(h * matter_today(runs.adiabatic, "k/h")), matter_today(runs.adiabatic, "delta_tot")
+    )(np.log(k))
+    ln_k = np.linspace(math.log(table["kmin"]), math.log(table["kmax"]), len(table["Pk"]))
+    power, cross = CubicSpline(ln_k, [table["Pk"], table["Pk_cross"]], axis=1)(
+        np.clip(np.log(k), ln_k[0], ln_k[-1])
+    )
+    top_hat = 3 * spherical_jn(1, 8 * k / h) / (8 * k / h)
+    # CAMB's transfer functions are divided by k^2.
+    integrand = (top_hat * k**2) ** 2 * cdm * (2 * adiabatic * cross + cdm * power)
+    return float(trapezoid(integrand, np.log(k)))
+
+
+def _add_terms(state: dict[str, Any], usual: Any, terms: list[_Term], camb_config: Any) -> None:
     """Corrects the spectra that Cobaya's CAMB component has stored."""
 
     def total(spectra: str, *arguments: Any) -> Any:
@@ -150,8 +190,11 @@ def _add_terms(state: dict[str, Any], usual: Any, terms: list[_Term]) -> None:
         return
     l_max = usual.Params.max_l
     potential = usual.get_lens_potential_cls(l_max) + total("get_lens_potential_cls", l_max)
+    lensed = usual.get_lensed_cls_with_spectrum(potential[:, 0])
+    # If the potential is too large, that call returns zeros and only leaves an error flag set.
+    camb_config.check_global_error("lensing")
     change = total("get_lensed_cls_with_spectrum", potential[:, 0])
-    change += usual.get_lensed_cls_with_spectrum(potential[:, 0]) - usual.get_lensed_scalar_cls()
+    change += lensed - usual.get_lensed_scalar_cls()
     for spectra in stored:
         for kind, values in spectra.items():
             if kind == "lens_potential":

@@ -58,9 +58,10 @@ def test_rough_lensing_bb_is_warned_of(accurate, warned, caplog):
 @pytest.mark.parametrize(
     ("host", "name", "message"),
     [
-        (camb_block(), "As", "Could not find anything to use"),
-        (camb_block(), "A_s", "Could not find anything to use"),
-        (camb_block(), "sigma8", "Could not find anything to use"),
+        (camb_block(), "As", "normalize.*write A_s for As"),
+        (camb_block(), "A_s", "normalize"),
+        (camb_block(), "sigma8", "give A_s a prior"),
+        (camb_block(), "ns", "Remove ns from `params`, and list `n_s:`"),
         (CLASSY, "As", "normalize"),
         (CLASSY, "A_s", "normalize"),
         (CLASSY, "sigma8", "cannot take sigma8"),
