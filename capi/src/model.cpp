@@ -125,10 +125,6 @@ int mmc_model_output_k(const mmc_model* model, mmc_frame** frame) {
   });
 }
 
-int mmc_model_text(const mmc_model* model, const char** text) {
-  return guard([&] { required(text, "text") = required(model, "model").model.text().c_str(); });
-}
-
 int mmc_model_draw(const mmc_model* model, size_t seed, size_t index, mmc_model** drawn) {
   return create(drawn, "drawn", [&] {
     const mmc_model& from = required(model, "model");

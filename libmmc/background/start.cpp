@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libmmc/compile/jordan_frame.h"
 #include "libmmc/support/error.h"
 #include "libmmc/support/text.h"
 
@@ -44,6 +45,7 @@ double climb(Dynamics& dynamics, double phi, double efolds) {
 State starting_state(const Setup& setup) {
   const InitialConditions& initial = setup.initial;
   State state = initial.phi;
+  if (setup.metric) require_positive_coupling(setup, state, 0);
   if (initial.kind == VelocityKind::kPerTime) {
     state.insert(state.end(), initial.velocity.begin(), initial.velocity.end());
     return state;

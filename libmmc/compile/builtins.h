@@ -11,6 +11,7 @@ struct Builtin {
   const char* formula;
   const char* parameters;  // separated by ", "
   const char* description;
+  const char* example;  // a model file that runs
   // One field: a point on the slope near the end of inflation, as a formula of the parameters, from
   // which the solver finds a start. Null if the model needs `initial`.
   const char* initial_guess = nullptr;

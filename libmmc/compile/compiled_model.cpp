@@ -1,11 +1,14 @@
 #include "libmmc/compile/compiled_model.h"
 
 #include <algorithm>
+#include <boost/algorithm/string/split.hpp>
 #include <cmath>
 #include <utility>
 
 #include "libmmc/compile/builtins.h"
+#include "libmmc/compile/jordan_frame.h"
 #include "libmmc/compile/model_formulas.h"
+#include "libmmc/compile/supergravity.h"
 #include "libmmc/compile/translate.h"
 #include "libmmc/input/decode.h"
 #include "libmmc/support/text.h"
@@ -54,9 +57,8 @@ class FormulaReader {
         symbols_(root, compiled.options.field_names, tables, parameters_, graph_) {}
 
   void read(PotentialCallback callback) {
-    const std::optional<Expr> potential =
-        callback ? std::nullopt : std::optional(read_potential(root_.at("potential")));
-    const std::vector<Expr> metric = read_metric();
+    const Expressions expressions =
+        root_.find("supergravity") != nullptr ? read_superfields() : read_fields(!callback);
     if (const Tree* cdm = root_.find("cdm_isocurvature")) {
       compiled_.cdm = compile_potential(formula_of(*cdm, Variables::kFields), {});
     }
@@ -65,10 +67,10 @@ class FormulaReader {
     read_initial_state();
     symbols_.check_all_used();
     name_numbers();
-    compiled_.options.formulas = std::make_shared<const ModelFormulas>(
-        graph_, Expressions{potential, compiled_.metric ? metric : std::vector<Expr>(), {}});
-    compiled_.potential = potential ? compile_potential(*potential, metric)
-                                    : wrap_callback(std::move(callback), n_, metric);
+    compiled_.options.formulas = std::make_shared<const ModelFormulas>(graph_, expressions);
+    compiled_.potential = expressions.potential
+                              ? compile_potential(*expressions.potential, expressions.metric)
+                              : wrap_callback(std::move(callback), n_, expressions.metric);
   }
 
  private:
@@ -90,10 +92,32 @@ class FormulaReader {
     return formula_of(node, Variables::kFields);
   }
 
+  void require_parameters(const Tree& node, const Builtin& builtin) {
+    std::vector<std::string> wanted;
+    boost::split(
+        wanted, std::string_view(builtin.parameters), [](char c) { return c == ',' || c == ' '; },
+        boost::token_compress_on);
+    const auto missing = std::ranges::find_if_not(
+        wanted, [&](const std::string& name) { return symbols_.gives_value_to(name); });
+    if (missing == wanted.end()) return;
+    std::string advice = "add " + *missing + " to `parameters`";
+    for (const std::string& given : parameters_.names()) {
+      if (std::ranges::count(wanted, given) > 0 || compiled_.priors) continue;
+      advice = given + "2" == *missing
+                   ? "rename " + given + " to " + *missing + " and square its value"
+                   : advice + ", or rename " + given + " to " + *missing + " if it means that";
+      break;
+    }
+    node.fail(in_quotes(builtin.name) + " is " + builtin.formula + ", and takes " +
+              builtin.parameters + "; " + advice);
+  }
+
   Expr read_builtin(const Tree& node, const Builtin& builtin) {
     if (builtin.fields != 0 && builtin.fields != n_) {
-      node.fail(in_quotes(builtin.name) + " has " + std::to_string(builtin.fields) + " fields");
+      node.fail(in_quotes(builtin.name) + " has " + std::to_string(builtin.fields) +
+                " fields; set `fields` to match");
     }
+    require_parameters(node, builtin);
     const std::string place = node.place() + ": " + in_quotes(builtin.name) + " takes " +
                               builtin.parameters + "; in " + builtin.formula;
     const Expr potential = translate({builtin.formula, place}, Variables::kFields, symbols_);
@@ -122,6 +146,10 @@ class FormulaReader {
     return entries;
   }
 
+  std::vector<Expr> identity_matrix() {
+    return diagonal_matrix(std::vector(n_, graph_.constant(1)));
+  }
+
   std::vector<Expr> read_matrix(const Tree& node) {
     if (!node.is_list())
       return diagonal_matrix(std::vector(n_, formula_of(node, Variables::kFields)));
@@ -134,18 +162,62 @@ class FormulaReader {
     return entries;
   }
 
-  std::vector<Expr> read_metric() {
-    const Tree* node = root_.find("metric");
-    if (node == nullptr) return {};
-    if (n_ > kMostCurvedFields) {
-      node->fail("a model with a metric has at most " + std::to_string(kMostCurvedFields) +
-                 " fields");
-    }
-    std::vector<Expr> entries = read_matrix(*node);
-    if (entries != diagonal_matrix(std::vector(n_, graph_.constant(1)))) {
-      compiled_.metric = compile_metric(entries, node->place());
-    }
+  // Compiles the metric and returns its entries, or nothing if it is flat.
+  std::vector<Expr> keep_metric(const MetricFormula& metric, const Tree& source) {
+    std::vector<Expr> entries = metric.entries();
+    if (entries == identity_matrix()) return {};
+    compiled_.metric = compile_metric(entries, source.place());
     return entries;
+  }
+
+  void check_curved_size(const Tree& source) const {
+    if (n_ <= kMostCurvedFields) return;
+    source.fail("a model with a metric has at most " + std::to_string(kMostCurvedFields) +
+                " fields; use fewer, or canonical ones");
+  }
+
+  Expressions read_fields(bool has_potential) {
+    Expressions expressions;
+    if (has_potential) expressions.potential = read_potential(root_.at("potential"));
+    const Tree* given = root_.find("metric");
+    const Tree* gravity = root_.find("gravity");
+    if (given == nullptr && gravity == nullptr) return expressions;
+    const Tree& source = given != nullptr ? *given : *gravity;
+    check_curved_size(source);
+    MetricFormula metric{given != nullptr ? read_matrix(*given) : identity_matrix(), {}};
+    if (gravity != nullptr) metric = leave_jordan_frame(*gravity, metric.base, expressions);
+    expressions.metric = keep_metric(metric, source);
+    return expressions;
+  }
+
+  MetricFormula leave_jordan_frame(const Tree& gravity, const std::vector<Expr>& metric,
+                                   Expressions& expressions) {
+    gravity.allow({"coupling", "formulation"});
+    const Tree* choice = gravity.find("formulation");
+    const auto formulation =
+        static_cast<Formulation>(choice == nullptr ? 0 : choice->choice({"metric", "palatini"}));
+    const Expr coupling = formula_of(gravity.at("coupling"), Variables::kFields);
+    expressions.coupling = coupling;
+    expressions.potential = einstein_potential(expressions.potential.value(), coupling);
+    compiled_.initial_guess = nullptr;  // a built-in's slope is not that of V / F^2
+    MetricFormula einstein = einstein_metric(metric, coupling, formulation);
+    for (std::size_t i = 0; i < n_; ++i) {
+      if (einstein.base[i * n_ + i].is(0) &&
+          (einstein.direction.empty() || einstein.direction[i].is(0))) {
+        gravity.fail("the field " + in_quotes(compiled_.options.field_names[i]) +
+                     " has no kinetic term in the Einstein frame either, so it is a constraint; "
+                     "eliminate it, or give it one in `metric`");
+      }
+    }
+    return einstein;
+  }
+
+  Expressions read_superfields() {
+    const Tree& section = root_.at("supergravity");
+    check_curved_size(section);
+    auto [potential, metric] =
+        read_supergravity(root_, compiled_.options.field_names, symbols_, compiled_.numbers);
+    return {potential, keep_metric({std::move(metric), {}}, section), std::nullopt};
   }
 
   void read_decay_rates() {
@@ -218,6 +290,23 @@ class FormulaReader {
   Symbols symbols_;
 };
 
+void refuse_conflicts(const Tree& root, bool has_callback) {
+  for (const char* key : {"potential", "gravity", "supergravity"}) {
+    if (const Tree* node = has_callback ? root.find(key) : nullptr) {
+      node->fail("a model that takes V from a callback has no `" + std::string(key) +
+                 "`; remove it, and let the callback give V in the Einstein frame");
+    }
+  }
+  if (root.find("supergravity") == nullptr) return;
+  for (const char* key : {"metric", "gravity"}) {
+    if (const Tree* node = root.find(key)) {
+      node->fail(
+          "`supergravity` gives the Einstein frame and its metric; remove this, and write it into "
+          "K");
+    }
+  }
+}
+
 }  // namespace
 
 std::shared_ptr<const CompiledModel> compile_model(std::string_view bytes,
@@ -228,10 +317,8 @@ std::shared_ptr<const CompiledModel> compile_model(std::string_view bytes,
   if (root.is_null()) root.fail("it is empty; a model needs `fields`, `potential` and `initial`");
   root.allow({"fields", "potential", "parameters", "definitions", "tables", "metric", "initial",
               "pivot", "end", "reheating", "normalize", "cdm_isocurvature", "delta_N",
-              "initial_state", "precision", "output", "priors"});
-  if (callback && root.find("potential") != nullptr) {
-    root.at("potential").fail("a model that takes V from a callback has no `potential`");
-  }
+              "initial_state", "precision", "output", "priors", "gravity", "supergravity"});
+  refuse_conflicts(root, static_cast<bool>(callback));
   auto compiled = std::make_shared<CompiledModel>();
   read_options(root, *compiled);
   const std::vector<Table> tables = read_tables(root, directory);

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "libmmc/compile/compiled_model.h"
+#include "libmmc/compile/fingerprint.h"
 #include "libmmc/input/decode.h"
 #include "libmmc/support/error.h"
 #include "libmmc/support/text.h"
@@ -17,6 +18,7 @@ bool is_missing(double value) { return std::isnan(value); }
 
 [[noreturn]] void refuse_name(const CompiledModel& compiled, std::string_view name) {
   std::string advice = suggestion(name, compiled.names.names());
+  if (name == "tolerance") advice = "; give it as precision.tolerance";
   if (name == "N_pivot") advice = ": `reheating` determines it";
   if (name == "A_s") advice = ": that needs `normalize`";
   if (name == "w_reh" || name == "T_reh_GeV") advice = ": that needs `reheating` with w and T_GeV";
@@ -104,7 +106,8 @@ Model Model::from_callback(std::string_view text, const PotentialCallback& poten
 }
 
 void Model::set(std::string_view name, double value) {
-  const Slot* slot = compiled_->names.find(name);
+  constexpr Slot kPivotSlot{.first = kPivotK, .range = kPositive};
+  const Slot* slot = name == "k_pivot" ? &kPivotSlot : compiled_->names.find(name);
   if (slot == nullptr) refuse_name(*compiled_, name);
   check_range(name, value, slot->range);
   std::fill_n(&numbers_[slot->first], slot->count, value);
@@ -160,6 +163,12 @@ std::size_t Model::list_size(std::string_view name) const {
 const Output& Model::output() const { return compiled_->output; }
 const std::string& Model::text() const { return compiled_->text; }
 const Tree* Model::priors() const { return compiled_->priors ? &*compiled_->priors : nullptr; }
+
+const std::string& Model::fingerprint() {
+  std::string now = model_fingerprint(*compiled_, numbers_, velocity_kind_);
+  if (now != fingerprint_) fingerprint_ = std::move(now);  // else earlier pointers to it stay valid
+  return fingerprint_;
+}
 
 Setup Model::partial_setup() const {
   const CompiledModel& compiled = *compiled_;

@@ -39,11 +39,12 @@ class Model {
   static Model from_file(const std::string& path);
   static Model from_callback(std::string_view text, const PotentialCallback& potential);
 
-  // Takes any of settable_names(). "dphi0_i" is in the units of the model's velocities: dphi/dt if
-  // it has `dphi_dt`, else dphi/dN. Fields whose velocity was never given stay in slow roll.
+  // Takes "k_pivot" or any of settable_names(). "dphi0_i" is in the units of the model's
+  // velocities: dphi/dt if it has `dphi_dt`, else dphi/dN. Fields whose velocity was never given
+  // stay in slow roll.
   void set(std::string_view name, double value);
 
-  // Also takes "k_pivot" and "tolerance". A list's own name works if its elements are all equal.
+  // Also takes "tolerance". A list's own name works if its elements are all equal.
   [[nodiscard]] double get(std::string_view name) const;
 
   void set_tolerance(double tolerance);
@@ -73,6 +74,9 @@ class Model {
   // The text that was read, as UTF-8, with tables written inline.
   [[nodiscard]] const std::string& text() const;
 
+  // Stands for what the model means, with its present numbers. Valid until they change.
+  const std::string& fingerprint();
+
   // The `priors` section, or null. A key of it that a formula uses and `parameters` lacks is a
   // parameter without a value.
   [[nodiscard]] const Tree* priors() const;
@@ -85,6 +89,7 @@ class Model {
   std::shared_ptr<const CompiledModel> compiled_;
   std::vector<double> numbers_;  // NaN where there is no value yet
   VelocityKind velocity_kind_;
+  std::string fingerprint_;
 };
 
 }  // namespace mmc

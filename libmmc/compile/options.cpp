@@ -172,6 +172,9 @@ void read_reheating(const Tree& node, CompiledModel& compiled) {
     for (const char* key : {"w", "T_GeV", "instant"}) {
       if (const Tree* other = node.find(key)) other->fail("`decay` determines this; remove it");
     }
+    if (compiled.options.end.on_condition) {
+      node.at("decay").fail("the decays follow the fields through the end; remove end.surface");
+    }
     reheating.kind = Kind::kDecays;
     return;
   }

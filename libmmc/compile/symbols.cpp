@@ -6,6 +6,7 @@
 #include <numbers>
 #include <string_view>
 
+#include "libmmc/formula/complex.h"
 #include "libmmc/formula/functions.h"
 #include "libmmc/input/decode.h"
 #include "libmmc/support/text.h"
@@ -27,7 +28,16 @@ std::span<const std::string_view> scalar_variables(Variables variables) {
 }
 
 bool has_fields(Variables variables) {
-  return variables == Variables::kFields || variables == Variables::kEnd;
+  return variables != Variables::kInitialState && variables != Variables::kSuperfields;
+}
+
+bool has_superfields(Variables variables) { return variables >= Variables::kSuperfields; }
+
+// A table may take the name of any other function, and then hides it.
+bool is_reserved_function(const std::string& name) {
+  const formula::NamedFunction* function = formula::find_function(name);
+  return name == "sum" || name == "double_sum" ||
+         (function != nullptr && function <= formula::find_function("log10"));
 }
 
 // From "3" to 2, if there are that many fields.
@@ -50,7 +60,7 @@ void check_name(const Tree& node, const std::string& name) {
     node.fail(in_quotes(name) +
               " is not a name: use letters, digits and _, and start with a letter");
   }
-  if (name == "pi") node.fail("the name 'pi' is taken by the constant");
+  if (name == "pi") node.fail("the name 'pi' is taken by the constant; choose another");
 }
 
 Symbols::Symbols(const Tree& root, const std::vector<std::string>& fields,
@@ -78,17 +88,32 @@ Symbols::Symbols(const Tree& root, const std::vector<std::string>& fields,
   for (const auto& [entry, x, y] : tables) {
     claim(*entry, "a table");
     const std::string name = plain_symbols(entry->key());
-    if (name == "sum" || name == "double_sum" || formula::find_function(name) != nullptr) {
-      entry->fail("the name " + in_quotes(name) + " is taken by a function");
+    if (is_reserved_function(name)) {
+      entry->fail("the name " + in_quotes(name) + " is taken by a function; rename this table");
     }
     tables_.emplace(name, Named<std::uint32_t>{entry, graph.add_table({entry->key(), x, y})});
+  }
+  if (const Tree* section = root.find("supergravity"))
+    claim_superfields(section->at("superfields"));
+}
+
+void Symbols::claim_superfields(const Tree& section) {
+  for (const Tree& entry : section.entries()) {
+    const std::string name = plain_symbols(entry.key());
+    // K and W have no real fields, so a superfield may share its name with one.
+    if (name != "phi" && !fields_.contains(name)) claim(entry, "a superfield");
+    if (!superfields_.emplace(name, superfields_.size()).second) {
+      entry.fail("the superfield " + in_quotes(name) + " is given twice; remove one");
+    }
   }
 }
 
 void Symbols::claim(const Tree& entry, const char* role) {
   check_name(entry, entry.key());
   const auto [first, is_new] = roles_.emplace(plain_symbols(entry.key()), role);
-  if (!is_new) entry.fail("the name " + in_quotes(entry.key()) + " is taken by " + first->second);
+  if (!is_new)
+    entry.fail("the name " + in_quotes(entry.key()) + " is taken by " + first->second +
+               "; rename one of them");
 }
 
 std::optional<Symbols::List> Symbols::variable_list(const std::string& name, Variables kind) const {
@@ -126,13 +151,30 @@ std::optional<Expr> Symbols::variable(const std::string& name, const Scope& scop
   if (list && scope.in_sum) return current(name, *list, scope);
   if (const auto field = fields_.find(name); field != fields_.end()) {
     if (has_fields(scope.variables)) return graph_.leaf(Op::kVariable, field->second, false);
-    throw MisplacedName{"this formula cannot depend on the field " + in_quotes(name)};
+    throw MisplacedName{"this formula cannot depend on the field " + in_quotes(name) +
+                        (scope.variables == Variables::kSuperfields
+                             ? "; write it with the superfields"
+                             : "; write it with k, H and k_over_aH")};
   }
   if (scope.variables == Variables::kEnd && name.starts_with('d') && name.ends_with("_dN")) {
     const auto field = fields_.find(name.substr(1, name.size() - 4));
     if (field != fields_.end()) return graph_.leaf(Op::kVariable, n + field->second, false);
   }
   return list ? std::optional(current(name, *list, scope)) : std::nullopt;
+}
+
+std::optional<Expr> Symbols::superfield(const std::string& name, const Scope& scope) {
+  const auto found = superfields_.find(name);
+  if (found == superfields_.end()) return std::nullopt;
+  if (has_superfields(scope.variables)) {
+    if (scope.variables == Variables::kFieldsAndSuperfields && fields_.contains(name)) {
+      throw MisplacedName{in_quotes(name) + " is both a field and a superfield; rename one"};
+    }
+    return complex_variable(graph_, found->second);
+  }
+  if (name == "phi" || fields_.contains(name)) return std::nullopt;
+  throw MisplacedName{"only K, W and `potential` can use the superfield " + in_quotes(name) +
+                      "; write this with the real fields"};
 }
 
 std::optional<Expr> Symbols::parameter(const std::string& name, const Scope& scope) {
@@ -172,6 +214,7 @@ std::optional<Expr> Symbols::element(const std::string& name, const Scope& scope
 }
 
 std::optional<Expr> Symbols::value(const std::string& name, const Scope& scope) {
+  if (const auto found = superfield(name, scope)) return found;
   if (const auto found = variable(name, scope)) return found;
   if (definitions_.contains(name)) return std::nullopt;
   // A key of `priors` may name an element, and not a parameter of its own.
@@ -180,7 +223,12 @@ std::optional<Expr> Symbols::value(const std::string& name, const Scope& scope) 
   }
   if (const auto found = parameter(name, scope)) return found;
   if (name == "pi" || name == "\u03C0") return graph_.constant(std::numbers::pi);
+  if (name == "i" && is_complex(scope.variables)) return imaginary_unit(graph_);
   return std::nullopt;
+}
+
+bool Symbols::gives_value_to(const std::string& name) const {
+  return definitions_.contains(name) || parameters_.find(name) != nullptr;
 }
 
 const formula::Syntax* Symbols::definition(const std::string& name) {
@@ -207,6 +255,9 @@ std::vector<std::string> Symbols::value_names(const Scope& scope) const {
       names.push_back(name);
       if (scope.variables == Variables::kEnd) names.push_back("d" + name + "_dN");
     }
+  }
+  if (has_superfields(scope.variables)) {
+    for (const auto& [name, index] : superfields_) names.push_back(name);
   }
   names.emplace_back("pi");
   return names;

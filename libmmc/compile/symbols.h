@@ -16,8 +16,18 @@
 
 namespace mmc {
 
-// The variables of a formula: the fields, those of EndRule, or those of InitialState.
-enum class Variables : std::uint8_t { kFields, kEnd, kInitialState };
+// The variables of a formula.
+enum class Variables : std::uint8_t {
+  kFields,
+  kEnd,           // those of EndRule
+  kInitialState,  // those of InitialState
+  // The rest also have i, as formula/complex.h describes.
+  kComplexFields,
+  kSuperfields,
+  kFieldsAndSuperfields,
+};
+
+inline bool is_complex(Variables variables) { return variables >= Variables::kComplexFields; }
 
 struct Scope {
   Variables variables = Variables::kFields;
@@ -43,6 +53,9 @@ class Symbols {
   // A variable, a parameter or a constant.
   std::optional<formula::Expr> value(const std::string& name, const Scope& scope);
 
+  // Whether this is a parameter, a key of `priors` or a definition.
+  [[nodiscard]] bool gives_value_to(const std::string& name) const;
+
   const formula::Syntax* definition(const std::string& name);
   std::optional<std::uint32_t> table(const std::string& name);
 
@@ -65,8 +78,10 @@ class Symbols {
     std::size_t first;
   };
 
+  void claim_superfields(const Tree& section);
   void claim(const Tree& entry, const char* role);
   std::optional<formula::Expr> variable(const std::string& name, const Scope& scope);
+  std::optional<formula::Expr> superfield(const std::string& name, const Scope& scope);
   std::optional<formula::Expr> parameter(const std::string& name, const Scope& scope);
   std::optional<formula::Expr> element(const std::string& name, const Scope& scope);
   [[nodiscard]] std::optional<List> variable_list(const std::string& name, Variables kind) const;
@@ -75,6 +90,7 @@ class Symbols {
   Parameters& parameters_;
   formula::Graph& graph_;
   std::map<std::string, std::size_t> fields_;
+  std::map<std::string, std::size_t> superfields_;
   std::map<std::string, const char*> roles_;
   std::map<std::string, Named<formula::Syntax>> definitions_;
   std::map<std::string, Named<std::uint32_t>> tables_;

@@ -1,10 +1,13 @@
 #include "libmmc/compile/translate.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <utility>
 
+#include "libmmc/compile/name_advice.h"
 #include "libmmc/formula/algebra.h"
+#include "libmmc/formula/complex.h"
 #include "libmmc/formula/functions.h"
 #include "libmmc/support/text.h"
 
@@ -13,12 +16,27 @@ namespace {
 
 using formula::Expr;
 using formula::find_function;
+using formula::NamedFunction;
 using formula::Op;
 using formula::Syntax;
 using formula::Token;
 using Kind = Token::Kind;
 
-constexpr std::size_t kDeepestDefinition = 100;
+constexpr std::size_t kDeepestDefinition = 100;  // bounds the recursion, and so the stack
+
+template <Expr (*kFunction)(Expr)>
+Expr of_one(std::span<const Expr> arguments) {
+  return kFunction(arguments[0]);
+}
+
+constexpr auto kComplexFunctions = std::to_array<NamedFunction>({
+    {"conj", 1, of_one<formula::conjugate>},
+    {"conjugate", 1, of_one<formula::conjugate>},
+    {"re", 1, of_one<formula::real_part>},
+    {"im", 1, of_one<formula::imaginary_part>},
+    {"abs", 1, of_one<formula::modulus>},
+    {"Abs", 1, of_one<formula::modulus>},
+});
 
 struct Value {
   Expr expr;
@@ -83,8 +101,8 @@ class Translator {
     stack_.pop_back();
     if (value.is_condition != condition) {
       syntax_.fail(user.offset, condition ? "`and` and `or` join comparisons, as in a < 1 and b > 2"
-                                          : "a comparison is not a number; join comparisons with "
-                                            "`and` or `or`");
+                                          : "a comparison is not a number; write Heaviside(a - b) "
+                                            "for (a > b), or join comparisons with `and` or `or`");
     }
     return value.expr;
   }
@@ -120,9 +138,7 @@ class Translator {
       syntax_.fail(token.offset, in_quotes(token.name) + " is a function: write " + token.name +
                                      "(...), or give it a value under `parameters`");
     }
-    syntax_.fail(token.offset, "unknown name " + in_quotes(token.name) +
-                                   ", which is not a field or under `parameters`" +
-                                   suggestion(token.name, symbols.value_names(scope_)));
+    syntax_.fail(token.offset, advise_on_unknown_name(token.name, symbols.value_names(scope_)));
   }
 
   // A definition reads as if it were written in place, so it may use `phi` inside a sum.
@@ -132,11 +148,12 @@ class Translator {
       return found->second;
     }
     if (std::ranges::count(context_.open, &definition) > 0) {
-      syntax_.fail(token.offset, "the definition of " + in_quotes(token.name) + " uses itself");
+      syntax_.fail(token.offset,
+                   "the definition of " + in_quotes(token.name) + " uses itself; write it out");
     }
     if (context_.open.size() == kDeepestDefinition) {
       syntax_.fail(token.offset, "definitions are nested more than " +
-                                     std::to_string(kDeepestDefinition) + " deep");
+                                     std::to_string(kDeepestDefinition) + " deep; write some out");
     }
     context_.open.push_back(&definition);
     const Value value = Translator(definition, scope_, context_).run();
@@ -148,7 +165,8 @@ class Translator {
     calls_.push_back({&token, next_, stack_.size(), scope_, graph_.constant(0)});
     if (token.name == "sum") scope_ = {scope_.variables, true, std::nullopt};
     if (token.name == "double_sum") {
-      if (scope_.in_sum) syntax_.fail(token.offset, "double_sum(...) cannot be inside another sum");
+      if (scope_.in_sum)
+        syntax_.fail(token.offset, "double_sum(...) cannot be inside another sum; move it out");
       scope_ = {scope_.variables, true, 0};
     }
   }
@@ -169,33 +187,54 @@ class Translator {
     calls_.pop_back();
   }
 
-  Expr apply_call(const Token& token, std::span<const Expr> arguments) {
-    const formula::NamedFunction* function = find_function(token.name);
-    const auto table = context_.symbols.table(token.name);
-    if (function == nullptr && !table && token.name != "sum" && token.name != "double_sum") {
-      refuse_function(token);
+  // Null for a table or a sum.
+  const NamedFunction* function_called(const Token& token) const {
+    if (token.name == "sum" || token.name == "double_sum" || context_.symbols.table(token.name)) {
+      return nullptr;
     }
+    const auto* complex = std::ranges::find(kComplexFunctions, token.name, &NamedFunction::name);
+    if (complex != kComplexFunctions.end() && is_complex(scope_.variables)) return complex;
+    if (const NamedFunction* function = find_function(token.name)) return function;
+    if (complex != kComplexFunctions.end()) {
+      syntax_.fail(token.offset, "only the formulas of `supergravity` are complex; remove " +
+                                     in_quotes(token.name));
+    }
+    refuse_function(token);
+  }
+
+  Expr apply_call(const Token& token, std::span<const Expr> arguments) {
+    const NamedFunction* function = function_called(token);
     const std::size_t wanted = function == nullptr ? 1 : function->arguments;
-    if (arguments.size() != wanted) {
+    const bool takes_more = function != nullptr && function->takes_more;
+    if (arguments.size() < wanted || (arguments.size() > wanted && !takes_more)) {
       syntax_.fail(token.offset,
                    in_quotes(token.name) + " takes " +
                        (wanted == 1 ? "1 argument" : "2 arguments") + ", not " +
                        std::to_string(arguments.size()) +
-                       (arguments.size() > wanted ? " (is there a decimal comma?)" : ""));
+                       (arguments.size() > wanted
+                            ? "; remove the others, or write a decimal comma as a point"
+                            : "; add the second"));
     }
     if (function != nullptr) return function->build(arguments);
+    const auto table = context_.symbols.table(token.name);
     return table ? formula::look_up(Op::kTable, *table, 0, arguments[0]) : sum(arguments[0]);
   }
 
   [[noreturn]] void refuse_function(const Token& token) const {
     const std::string name = in_quotes(token.name);
+    if (context_.symbols.definition(token.name) != nullptr) {
+      syntax_.fail(token.offset, name +
+                                     " is a definition, which takes no arguments; remove them, or "
+                                     "write a product with *");
+    }
     if (std::ranges::count(context_.symbols.value_names(scope_), token.name) > 0) {
       syntax_.fail(token.offset, name + " is not a function; write products with *");
     }
     std::vector<std::string> names = context_.symbols.table_names();
     names.insert(names.end(), {"sum", "double_sum"});
     for (const auto& function : formula::named_functions()) names.emplace_back(function.name);
-    syntax_.fail(token.offset, "unknown function " + name + suggestion(token.name, names));
+    if (is_complex(scope_.variables)) names.insert(names.end(), {"conj", "re", "im"});
+    syntax_.fail(token.offset, advise_on_unknown_function(token.name, names));
   }
 
   const Syntax& syntax_;
@@ -217,7 +256,8 @@ Value translate_any(const Syntax& syntax, Variables variables, Symbols& symbols)
 
 Expr translate(const Syntax& syntax, Variables variables, Symbols& symbols) {
   const Value value = translate_any(syntax, variables, symbols);
-  if (value.is_condition) syntax.fail(0, "expected a formula but found a comparison");
+  if (value.is_condition)
+    syntax.fail(0, "expected a formula but found a comparison; write Heaviside(a - b) for a > b");
   return value.expr;
 }
 

@@ -38,6 +38,11 @@ Expr product(Op coefficient_op, Expr a, Expr b) {
   return join(Op::kScale, join(coefficient_op, x.coefficient, y.coefficient), rest);
 }
 
+// Whether a is -b, for two coefficients.
+bool is_minus(Expr a, Expr b) {
+  return a.op() == Op::kMultiply && ((a.a().is(-1) && a.b() == b) || (a.b().is(-1) && a.a() == b));
+}
+
 // c (exp(u) - 1) and c (cos(u) - 1), from `constant` = -c and the term that it is added to.
 std::optional<Expr> without_cancellation(Expr constant, const Term& term) {
   if (!constant.is_constant() || !term.coefficient.is(-constant.node().value)) return std::nullopt;
@@ -108,6 +113,9 @@ Expr operator+(Expr a, Expr b) {
   const Term x = split(a);
   const Term y = split(b);
   if (x.rest == y.rest) {
+    if (is_minus(x.coefficient, y.coefficient) || is_minus(y.coefficient, x.coefficient)) {
+      return graph.constant(0);
+    }
     return join(Op::kScale, graph.make(Op::kAdd, x.coefficient, y.coefficient), x.rest);
   }
   if (const auto stable = without_cancellation(a, y)) return *stable;
@@ -126,6 +134,11 @@ Expr operator/(Expr a, Expr b) {
   if (b.varies()) return a * reciprocal(b, 0);
   const Term x = split(a);
   return join(Op::kScale, a.graph().make(Op::kDivide, x.coefficient, b), x.rest);
+}
+
+Expr positive_reciprocal(Expr a) {
+  if (a.is_constant() && a.node().value > 0) return 1 / a;
+  return square(1 / apply(Op::kSqrt, a));
 }
 
 Expr square(Expr a) {

@@ -22,6 +22,9 @@ inline Expr operator/(double a, Expr b) { return b.graph().constant(a) / b; }
 // The product in the chain rule: zero if the coefficient of `outer` is, even if `inner` overflows.
 Expr chain(Expr outer, Expr inner);
 
+// 1 / a, but NaN where a is negative.
+Expr positive_reciprocal(Expr a);
+
 Expr square(Expr a);
 Expr power(Expr base, Expr exponent);
 Expr sum(Expr body);

@@ -1,176 +1,158 @@
 #include "libmmc/formula/syntax.h"
 
 #include <algorithm>
+#include <boost/locale/utf.hpp>
+#include <boost/spirit/home/x3.hpp>
 #include <utility>
 
+#include "libmmc/formula/syntax_advice.h"
 #include "libmmc/support/error.h"
-#include "libmmc/support/peg.h"
 #include "libmmc/support/text.h"
 
 namespace mmc::formula {
+namespace grammar {
 namespace {
 
+namespace x3 = boost::spirit::x3;
 using TokenKind = Token::Kind;
 
-constexpr int kDeepestNesting = 100;
+constexpr int kDeepestNesting = 100;  // bounds the parser's recursion, and so its stack
 
-// Latin, Greek and Cyrillic letters, and subscript digits.
-struct Letter : peg::sor<peg::identifier_first,
-                         peg::utf8::ranges<0xC0, 0xD6, 0xD8, 0xF6, 0xF8, 0x24F, 0x386, 0x4FF>> {};
-struct NamePart : peg::sor<Letter, peg::digit, peg::utf8::range<0x2080, 0x2089>> {};
-template <char... kLetters>
-struct Keyword : peg::seq<peg::string<kLetters...>, peg::not_at<NamePart>> {};
-struct AndWord : Keyword<'a', 'n', 'd'> {};
-struct OrWord : Keyword<'o', 'r'> {};
-struct Word : peg::seq<peg::not_at<peg::sor<AndWord, OrWord>>, Letter, peg::star<NamePart>> {};
+// Latin, Greek and Cyrillic.
+bool is_letter(char32_t c) {
+  if (c < 0x80) return c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+  return (c >= 0xC0 && c <= 0x24F && c != U'\u00D7' && c != U'\u00F7') ||
+         (c >= 0x386 && c <= 0x4FF);
+}
 
-struct Blank : peg::star<peg::space> {};
-struct Digits : peg::plus<peg::digit> {};
-struct Mantissa : peg::sor<peg::seq<Digits, peg::opt<peg::one<'.'>, peg::opt<Digits>>>,
-                           peg::seq<peg::one<'.'>, Digits>> {};
-struct Number
-    : peg::seq<Mantissa,
-               peg::opt<peg::one<'e', 'E', 'd', 'D'>, peg::opt<peg::one<'+', '-'>>, Digits>> {};
+bool is_name_part(char32_t c) {
+  return is_letter(c) || (c >= '0' && c <= '9') || (c >= U'\u2080' && c <= U'\u2089');
+}
 
-// These match nothing and only act. The first two throw, so a rule that has begun never fails, and
-// no action has to be undone.
-struct MissingOperand : peg::success {};
-struct Unexpected : peg::success {};
-struct Enter : peg::success {};
-struct Leave : peg::success {};
+// One UTF-8 character of a class. Spirit's own classes depend on the host's locale.
+template <bool (*kAccepts)(char32_t)>
+struct Character : x3::parser<Character<kAccepts>> {
+  using attribute_type = x3::unused_type;       // NOLINT(readability-identifier-naming): Spirit's
+  static constexpr bool has_attribute = false;  // NOLINT(readability-identifier-naming): names
 
-template <TokenKind kKind, class... Rules>
-struct Emit : peg::seq<Rules...> {};
-
-struct Expression;
-struct Unary;
-struct Close : peg::sor<peg::one<')'>, Unexpected> {};
-struct Call : peg::seq<peg::at<Word, Blank, peg::one<'('>>, Emit<TokenKind::kOpenCall, Word>, Blank,
-                       peg::one<'('>, peg::list<Expression, peg::one<','>>,
-                       Emit<TokenKind::kCloseCall, Close>> {};
-struct Operand : peg::sor<Number, Call, Emit<TokenKind::kName, Word>,
-                          peg::seq<peg::one<'('>, Expression, Close>, MissingOperand> {};
-struct Power
-    : peg::seq<Operand, Blank,
-               peg::opt<Emit<TokenKind::kPower, peg::sor<peg::two<'*'>, peg::one<'^'>>, Unary>>> {};
-struct Unary : peg::seq<Blank, Enter,
-                        peg::sor<Emit<TokenKind::kNegate, peg::one<'-'>, Unary>,
-                                 peg::seq<peg::one<'+'>, Unary>, Power>,
-                        Leave> {};
-struct Product
-    : peg::seq<Unary, peg::star<peg::sor<Emit<TokenKind::kMultiply, peg::one<'*'>, Unary>,
-                                         Emit<TokenKind::kDivide, peg::one<'/'>, Unary>>>> {};
-struct Total
-    : peg::seq<Product, peg::star<peg::sor<Emit<TokenKind::kAdd, peg::one<'+'>, Product>,
-                                           Emit<TokenKind::kSubtract, peg::one<'-'>, Product>>>> {};
-template <TokenKind kKind, char kSign>
-using Compare = Emit<kKind, peg::one<kSign>, peg::opt<peg::one<'='>>, Total>;
-struct Comparison
-    : peg::seq<
-          Total,
-          peg::star<peg::sor<Compare<TokenKind::kLess, '<'>, Compare<TokenKind::kGreater, '>'>>>> {
+  bool parse(const char*& first, const char* last, auto&&... /*contexts and attribute*/) const {
+    const char* next = first;
+    if (!kAccepts(boost::locale::utf::utf_traits<char>::decode(next, last))) return false;
+    first = next;
+    return true;
+  }
 };
-struct Conjunction : peg::seq<Comparison, peg::star<Emit<TokenKind::kAnd, AndWord, Comparison>>> {};
-struct Expression : peg::seq<Conjunction, peg::star<Emit<TokenKind::kOr, OrWord, Conjunction>>> {};
-struct Formula : peg::seq<Expression, peg::sor<peg::eof, Unexpected>> {};
 
-template <class Rule>
-bool starts_with(std::string_view text) {
-  return peg::parse<Rule>(peg_input(text));
-}
-
-// What is wrong when `rest` follows a complete operand.
-std::string diagnose(std::string_view before, std::string_view rest) {
-  if (rest.empty()) {
-    return "a ')' is missing (inside YAML's [...] or {...}, put a formula with commas in quotes)";
-  }
-  if (rest.front() == ')') return "this ')' closes nothing";
-  if (starts_with<peg::seq<peg::one<','>, peg::digit>>(rest) &&
-      starts_with<peg::digit>(before.substr(before.size() - 1))) {
-    return "write a decimal point, not a decimal comma";
-  }
-  if (starts_with<peg::sor<Word, Number, peg::one<'('>>>(rest)) {
-    return "an operator is missing before " + in_quotes(rest) + "; write products with *";
-  }
-  if (rest.front() == '=') return "a formula has no '='; conditions use < or >";
-  if (rest.front() == '[') return "brackets are not used; an element is written as phi_1";
-  return "cannot read " + in_quotes(rest);
-}
-
-struct State {
+struct Reader {
   const Syntax& syntax;
   std::string_view text;
   std::vector<Token> tokens;
   int depth = 0;
+};
 
-  [[nodiscard]] std::size_t offset(const char* at) const {
-    return static_cast<std::size_t>(at - text.data());
+// Matches `parser`, then calls act(reader, offset of the match, its text).
+template <class Parser, class Action>
+constexpr auto acting(Parser parser, Action act) {
+  return x3::omit[x3::raw[parser][([act](const auto& context) {
+    Reader& reader = x3::get<Reader>(context);
+    const std::string_view match(x3::_attr(context).begin(), x3::_attr(context).end());
+    act(reader, static_cast<std::size_t>(match.data() - reader.text.data()), match);
+  })]];
+}
+
+struct Emit {
+  TokenKind kind;
+
+  void operator()(Reader& reader, std::size_t offset, std::string_view match) const {
+    const bool named = kind == TokenKind::kName || kind == TokenKind::kOpenCall;
+    reader.tokens.push_back({kind, offset, std::string(named ? match : "")});
   }
 };
 
-template <class Rule>
-struct Action : peg::nothing<Rule> {};
+template <class Parser>
+constexpr auto emit(TokenKind kind, Parser parser) {
+  return acting(parser, Emit{kind});
+}
 
-template <TokenKind kKind, class... Rules>
-struct Action<Emit<kKind, Rules...>> {
-  static void apply(const auto& match, State& state) {
-    const bool named = kKind == TokenKind::kName || kKind == TokenKind::kOpenCall;
-    state.tokens.push_back({kKind, state.offset(match.begin()), named ? match.string() : ""});
+void emit_number(Reader& reader, std::size_t offset, std::string_view match) {
+  const auto number = to_number(match);
+  if (!number) {
+    reader.syntax.fail(offset, in_quotes(match) + " is out of range; keep within 1e-308 to 1e308");
   }
-};
+  reader.tokens.push_back({TokenKind::kNumber, offset, "", *number});
+}
 
-template <>
-struct Action<Number> {
-  static void apply(const auto& match, State& state) {
-    const std::size_t offset = state.offset(match.begin());
-    const auto number = to_number(match.string_view());
-    if (!number) state.syntax.fail(offset, in_quotes(match.string_view()) + " is out of range");
-    state.tokens.push_back({TokenKind::kNumber, offset, "", *number});
-  }
-};
+void refuse_operand(Reader& reader, std::size_t offset, std::string_view /*match*/) {
+  reader.syntax.fail(offset, advise_on_missing_operand(reader.text, offset));
+}
 
-template <>
-struct Action<MissingOperand> {
-  static void apply(const auto& match, State& state) {
-    const std::size_t offset = state.offset(match.begin());
-    const std::string_view rest = state.text.substr(offset);
-    state.syntax.fail(offset, "expected a number, a name or '(' but found " +
-                                  (rest.empty() ? "the end of the formula" : in_quotes(rest)));
-  }
-};
+void refuse_rest(Reader& reader, std::size_t offset, std::string_view /*match*/) {
+  reader.syntax.fail(offset, advise_after_operand(reader.text, offset));
+}
 
-template <>
-struct Action<Unexpected> {
-  static void apply(const auto& match, State& state) {
-    const std::size_t offset = state.offset(match.begin());
-    state.syntax.fail(offset, diagnose(state.text.substr(0, offset), state.text.substr(offset)));
-  }
-};
+void enter(Reader& reader, std::size_t offset, std::string_view /*match*/) {
+  if (++reader.depth <= kDeepestNesting) return;
+  reader.syntax.fail(offset, "the formula is nested more than " + std::to_string(kDeepestNesting) +
+                                 " deep; move parts of it under `definitions`");
+}
 
-template <>
-struct Action<Enter> {
-  static void apply(const auto& match, State& state) {
-    if (++state.depth <= kDeepestNesting) return;
-    state.syntax.fail(state.offset(match.begin()), "the formula is nested more than " +
-                                                       std::to_string(kDeepestNesting) + " deep");
-  }
-};
+void leave(Reader& reader, std::size_t /*offset*/, std::string_view /*match*/) { --reader.depth; }
 
-template <>
-struct Action<Leave> {
-  static void apply0(State& state) { --state.depth; }
-};
+// The grammar. A mistake throws at once, so a rule that has begun never fails, and no token has to
+// be taken back.
+// NOLINTBEGIN(cert-err58-cpp, misc-no-recursion, readability-identifier-naming)
+constexpr x3::rule<struct UnaryTag> unary = "unary";
+constexpr x3::rule<struct TotalTag> total = "total";
+constexpr x3::rule<struct ExpressionTag> expression = "expression";
+
+using x3::lit;
+constexpr auto name_part = Character<is_name_part>();
+constexpr auto and_word = lit("and") >> !name_part;
+constexpr auto or_word = lit("or") >> !name_part;
+constexpr auto word = !(and_word | or_word) >> Character<is_letter>() >> *name_part;
+
+constexpr auto blank = *(lit(' ') | '\t' | '\n' | '\r' | '\v' | '\f');
+constexpr auto digits = +x3::omit[x3::char_('0', '9')];
+constexpr auto mantissa = (digits >> -('.' >> -digits)) | ('.' >> digits);
+constexpr auto number = mantissa >> -((lit('e') | 'E' | 'd' | 'D') >> -(lit('+') | '-') >> digits);
+
+constexpr auto close = ')' | acting(x3::eps, refuse_rest);
+constexpr auto call = &(word >> blank >> '(') >> emit(TokenKind::kOpenCall, word) >> blank >>
+                  '(' >> expression % ',' >> emit(TokenKind::kCloseCall, close);
+constexpr auto operand = acting(number, emit_number) | call | emit(TokenKind::kName, word) |
+                     ('(' >> expression >> close) | acting(x3::eps, refuse_operand);
+constexpr auto power = operand >> blank >> -emit(TokenKind::kPower, (lit("**") | '^') >> unary);
+constexpr auto unary_def = blank >> acting(x3::eps, enter) >>
+                       (emit(TokenKind::kNegate, '-' >> unary) | ('+' >> unary) | power) >>
+                       acting(x3::eps, leave);
+constexpr auto product = unary >> *(emit(TokenKind::kMultiply, '*' >> unary) |
+                                emit(TokenKind::kDivide, '/' >> unary));
+constexpr auto total_def = product >> *(emit(TokenKind::kAdd, '+' >> product) |
+                                    emit(TokenKind::kSubtract, '-' >> product));
+constexpr auto comparison = total >> *(emit(TokenKind::kLess, '<' >> -lit('=') >> total) |
+                                   emit(TokenKind::kGreater, '>' >> -lit('=') >> total));
+constexpr auto conjunction = comparison >> *emit(TokenKind::kAnd, and_word >> comparison);
+constexpr auto expression_def = conjunction >> *emit(TokenKind::kOr, or_word >> conjunction);
+constexpr auto whole = expression >> (x3::eoi | acting(x3::eps, refuse_rest));
+
+BOOST_SPIRIT_DEFINE(unary, total, expression)
+// NOLINTEND(cert-err58-cpp, misc-no-recursion, readability-identifier-naming)
 
 }  // namespace
+}  // namespace grammar
 
 Syntax::Syntax(std::string text, std::string place)
     : text_(std::move(text)), place_(std::move(place)) {
   if (text_.size() > kLongestFormula) {
-    fail(kLongestFormula, "the formula is longer than the limit of a million characters");
+    fail(kLongestFormula,
+         "the formula is longer than the limit of a million characters; write terms that repeat "
+         "over the fields with sum(...)");
   }
-  State state{*this, text_, {}};
-  peg::parse<Formula, Action>(peg_input(text_), state);
-  tokens_ = std::move(state.tokens);
+  grammar::Reader reader{*this, text_, {}};
+  const char* first = text_.data();
+  boost::spirit::x3::parse(first, first + text_.size(),
+                           boost::spirit::x3::with<grammar::Reader>(reader)[grammar::whole]);
+  tokens_ = std::move(reader.tokens);
 }
 
 void Syntax::fail(std::size_t offset, const std::string& problem) const {
@@ -180,6 +162,12 @@ void Syntax::fail(std::size_t offset, const std::string& problem) const {
               place_ + ", character " + std::to_string(characters + 1) + ": " + problem);
 }
 
-bool is_name(std::string_view text) { return starts_with<peg::seq<Word, peg::eof>>(text); }
+std::string_view leading_name(std::string_view text) {
+  const char* next = text.data();
+  boost::spirit::x3::parse(next, next + text.size(), grammar::word);
+  return {text.data(), next};
+}
+
+bool is_name(std::string_view text) { return !text.empty() && leading_name(text) == text; }
 
 }  // namespace mmc::formula

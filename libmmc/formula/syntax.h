@@ -52,6 +52,9 @@ class Syntax {
   std::vector<Token> tokens_;
 };
 
+// The name that `text` begins with, or nothing.
+std::string_view leading_name(std::string_view text);
+
 // Whether a formula would read `text` as one name.
 bool is_name(std::string_view text);
 
