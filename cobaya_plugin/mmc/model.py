@@ -92,7 +92,7 @@ class Model:
         self._numbers = kept | {name: float(value) for name, value in numbers.items()}
 
     def get(self, name: str) -> float:
-        """One number that `set` accepts, or "k_pivot" (1/Mpc) or "tolerance"."""
+        """One number that `set` accepts, or "tolerance"."""
         return self._handle.get(name)
 
     def copy(self) -> Model:
@@ -124,7 +124,7 @@ class Model:
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """The names that `set` and `solve` accept."""
+        """The names that `set` and `solve` accept, besides "k_pivot" (1/Mpc)."""
         return self._handle.names(_native.PARAMETERS)
 
     @property

@@ -1,6 +1,7 @@
 """The mmc command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -83,4 +84,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("interrupted", _INTERRUPTED)
     finally:
         _flush_or_discard()
+        if argv is None:
+            gc.freeze()  # The process is about to end, and need not search its modules for cycles.
     return status

@@ -56,7 +56,7 @@ def _observable_lines(report: Report, names: Sequence[str], *, brief: bool) -> l
     for name in names:
         cell, remark = results.cell(name, ".6g"), mmc.describe(name)
         if "@" in name:
-            remark += f", with the pivot at k = {name.partition('@')[2]}/Mpc"
+            remark += f", at k = {name.partition('@')[2]}/Mpc"
         if brief and name == "A_iso" and _is_negligible(results.values, name, "A_s"):
             cell = "negligible"
         lines.append(f"{name:{width}}  {cell:>12}  {results.undefined.get(name, remark)}")
@@ -125,7 +125,9 @@ def summary(model: mmc.Model, report: Report, brief: Selection | None) -> str:
         _triangle_lines(report),
         diagnostic_lines(report),
     ]
-    footnotes = []
+    footnotes = [
+        f"{name}: {why}" for name, why in report.spectra.undefined.items() if name in spectra
+    ]
     if any(" < " in line for lines in parts[1:3] for line in lines):
         footnotes.append("< marks an upper bound on the size: rounding hides the value itself.")
     selected = len(model.output_observables) + len(model.output_spectra)

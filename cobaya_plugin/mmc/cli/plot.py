@@ -139,8 +139,7 @@ def _model_figure(path: str, args: argparse.Namespace) -> Figure:
     return figure
 
 
-def _ensemble_figure(path: str, args: argparse.Namespace) -> Figure:
-    columns = mmc.ensemble.read(path)
+def _ensemble_figure(path: str, columns: Columns, args: argparse.Namespace) -> Figure:
     if args.kind == "ns-r" or (args.kind is None and args.names is None):
         refuse(args, ["names"], "does not apply to --kind ns-r")
         return plot.ns_r(columns)
@@ -156,7 +155,7 @@ def _results(path: str, columns: Columns) -> list[str]:
     try:
         return [name for name in mmc.ensemble.describe(path)["results"] if name in columns]
     except mmc.InputError:
-        return [name for name in columns if name != "draw"]
+        return [name for name in columns if not re.fullmatch(r"draw|d?phi0_?\d+", name)]
 
 
 def _is_ensemble(start: str) -> bool:
@@ -164,15 +163,20 @@ def _is_ensemble(start: str) -> bool:
 
 
 def _figure(path: str, args: argparse.Namespace) -> Figure:
-    start = _start_of(path)
-    if not (path.lower().endswith((".csv", ".tsv")) or _RESULTS_START.match(start)):
+    if not (start := _start_of(path)):
+        raise mmc.InputError(f"nothing to plot: {args.file} is empty")
+    is_table = path.lower().endswith((".csv", ".tsv")) or _RESULTS_START.match(start)
+    if not is_table or legacy.is_namelist(path):
         return _model_figure(path, args)
     refuse(args, sorted(_FLAGS - {"names"}), "needs a model, and this file holds results")
-    if _is_ensemble(start) or args.kind in ("ns-r", "histograms"):
-        return _ensemble_figure(path, args)
+    if _is_ensemble(start):
+        return _ensemble_figure(path, mmc.ensemble.read(path), args)
+    columns = read_results(path, start)
+    if "n_s" in columns:
+        return _ensemble_figure(path, columns, args)
     if args.kind != "spectra":
         refuse(args, ["kind"], "needs a model; a file of results has one figure")
-    return saved(read_results(path, start), args.names)
+    return saved(columns, args.names)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -125,6 +125,16 @@ def _file_texts(
     return texts
 
 
+def _tell_beside_data(report: Report, args: argparse.Namespace) -> None:
+    """What a person must still learn when the standard output is for a program."""
+    undefined = report.observables.undefined | report.spectra.undefined
+    lines = [f"no {name}: {undefined[name]}" for name in args.results or () if name in undefined]
+    lines += [] if args.json else _summary.diagnostic_lines(report)
+    lines += [notice_text(*notice) for notice in (report.notices or {}).items()]
+    for line in lines:
+        complain(line)
+
+
 def _exit_code(report: Report, *, strict: bool) -> int:
     failures = report.failures()
     for name, error in failures:
@@ -160,7 +170,5 @@ def run(args: argparse.Namespace) -> int:
         print(_summary.summary(model, report, brief))
     else:
         sys.stdout.write(report.json() + "\n" if piped is None else piped)
-        remarks = [] if piped is None else _summary.diagnostic_lines(report)
-        for line in (*remarks, *(notice_text(*item) for item in (report.notices or {}).items())):
-            complain(line)
+        _tell_beside_data(report, args)
     return _exit_code(report, strict=args.strict)

@@ -158,7 +158,7 @@ def _function_sample(model: Model) -> float | None:
 def _fixed_numbers(model: Model) -> dict[str, float]:
     """The numbers that are not drawn, which Model.set may have changed since the text was read."""
     drawn, numbers = set(model.drawn), {}
-    for name in model.parameters:
+    for name in (*model.parameters, "k_pivot"):
         if name not in drawn:
             try:
                 numbers[name] = model.get(name)

@@ -17,7 +17,7 @@ _FROM_DELTA_N = {
     "f_NL": "dN_f_NL",
     "tau_NL": "dN_tau_NL",
 }
-_FROM_MODES = {
+FROM_MODES = {
     "As": "A_s",
     "ns": "n_s",
     "r": "r",
@@ -62,7 +62,7 @@ class Results:
         self._exact: dict[str, float] = {}
         if options.modes:
             running = {"beta_s": "beta_s"} if options.running_of_running else {}
-            self._exact = self._slow_roll | self._defined(_FROM_MODES | running)
+            self._exact = self._slow_roll | self._defined(FROM_MODES | running)
             log_width = solution["ln_bundle_width"]
             self._exact["A_bundle"] = math.exp(log_width) if log_width < _LOG_LARGEST else math.inf
 
@@ -113,7 +113,7 @@ class Results:
 
 def result_names(options: Options) -> list[str]:
     """The results that these options ask for, by their names here."""
-    names = [*_FROM_MODES.values(), "ln_bundle_width"] if options.modes else []
+    names = [*FROM_MODES.values(), "ln_bundle_width"] if options.modes else []
     names += ["beta_s"] if options.running_of_running else []
     return names + (list(_FROM_DELTA_N.values()) if options.delta_n else [])
 

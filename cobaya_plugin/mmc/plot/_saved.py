@@ -11,12 +11,13 @@ from matplotlib.figure import Figure
 import mmc
 from mmc._csv import read_table
 from mmc._types import Columns
+from mmc.legacy._results import FROM_MODES
 from mmc.legacy._tables import SPECTRA
 from mmc.plot._histories import draw_mode, draw_trajectory
 from mmc.plot._spectra import draw_spectra, usual
 from mmc.plot._style import label, panels, wide
 
-FIRST_COLUMNS = ("draw", "k", "N", "k1")
+FIRST_COLUMNS = ("draw", "k", "N", "k1", "phi0001")
 _MOST_PANELS = 12
 
 
@@ -31,6 +32,13 @@ def _from_class_table(path: str) -> Columns:
     return dict(zip(("k", "P_R", "P_h"), np.loadtxt(path, ndmin=2).T, strict=False))
 
 
+def _from_original_modes(path: str) -> Columns:
+    """Below their headers, these files of MultiModeCode's have spaces in place of commas."""
+    header, *rows = Path(path).read_text(encoding="ascii").splitlines()
+    names = header.replace('"', "").split(",")
+    return dict(zip(names, np.loadtxt(rows, ndmin=2).T, strict=True))
+
+
 def read_results(path: str, start: str) -> Columns:
     """The columns of CSV, of JSON or of the table for CLASS, whose text begins with `start`."""
     try:
@@ -38,9 +46,14 @@ def read_results(path: str, start: str) -> Columns:
             return _from_json(path)
         if re.match(r"\d\S* +\d", start):
             return _from_class_table(path)
+        if re.match(r'"N","(Re|Im)\[', start):
+            return _from_original_modes(path)
     except (ValueError, KeyError, AttributeError) as error:
         raise mmc.InputError(f"cannot read {path}: {error}; write it again by `mmc run`") from None
     columns = read_table(path, FIRST_COLUMNS, text_columns=("status", "notices")).numbers
+    if "As" in columns:  # MultiModeCode's draws, with zeros where one has no results
+        kept = columns["As"] != 0
+        return {FROM_MODES.get(name, name): column[kept] for name, column in columns.items()}
     return {SPECTRA.get(name, name): column for name, column in columns.items()}
 
 
@@ -67,8 +80,8 @@ def _curves(columns: Columns, names: Sequence[str] | None) -> Figure:
     if not values:
         raise mmc.InputError("nothing to plot: the file has only one column")
     x = columns[across]
-    # Crossings leap to the end, and the original's files follow one mode after another.
-    style = "-" if across == "N" and (np.diff(x) > 0).all() else "."
+    # MultiModeCode's files follow one mode or one draw after another.
+    style = "-" if x.size > 1 and (np.diff(x) > 0).all() else "."
     with panels(len(values), columns=3 if len(values) > 4 else 2) as (figure, grid):
         for axes, (name, y) in zip(grid, values.items(), strict=True):
             axes.plot(x, y, style, markersize=2)
@@ -85,7 +98,9 @@ def saved(columns: Columns, names: Sequence[str] | None = None) -> Figure:
     order = list(columns)
     if "k" in order and not {"N", "phi0001"} & set(order):
         return _spectra(columns, names)
-    if names is None and {"N", "turn_rate"} <= set(order) and "k" not in order:
+    if {"k", "N"} <= set(order):  # crossings, whose last row is the far end of inflation
+        return _curves({name: column[:-1] for name, column in columns.items()}, names)
+    if names is None and {"N", "turn_rate"} <= set(order):
         return draw_trajectory(columns, [name for name in order if f"d{name}_dN" in order])
     if names is None and {"N", "k_over_aH", "P_R"} <= set(order):
         return draw_mode(columns)

@@ -44,11 +44,13 @@ def _wavenumbers(
     return np.geomspace(*ends, points or max(_LEAST_POINTS, _SEGMENTS_PER_POINT * needed))
 
 
-def _table(solution: mmc.Solution, name: str, k: Array) -> Array:
+def _table(solution: mmc.Solution, name: str, k: Array, *, is_alone: bool) -> Array:
     _progress.doing(f"computing {name}")
     try:
         return solution.table(name, k)
     except mmc.Undefined:
+        if is_alone:
+            raise
         return np.zeros_like(k)
     except mmc.SolverError as error:
         message = f"{name}: {error}; name the spectra to plot the others without it"
@@ -150,7 +152,7 @@ def spectra(
     sample = _spread(np.arange(k.size))
     return draw_spectra(
         k,
-        {name: _table(solution, name, k) for name in chosen},
+        {name: _table(solution, name, k, is_alone=len(chosen) == 1) for name in chosen},
         lambda name: sample[solution.is_bound(name, k[sample])],
         model.get("k_pivot"),
         None if hertz_range is None else k / mmc.k_of_frequency(1.0),

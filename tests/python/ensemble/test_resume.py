@@ -119,6 +119,8 @@ def test_earlier_output_is_protected(model_file, tmp_path):
     before = output.read_bytes()
     changed = mmc.Model(model_file)
     changed.set(m2a=3e-11)
+    moved = mmc.Model(model_file)
+    moved.set(k_pivot=0.05)
     edited = mmc.Model.from_yaml(model_file.read_text().replace("[5, 20]", "[5, 21]"))
     for model, options, cause in [
         (model_file, {"resume": False}, "exists"),
@@ -126,6 +128,7 @@ def test_earlier_output_is_protected(model_file, tmp_path):
         (model_file, {"results": "modes"}, "results"),
         (mmc.Model(model_file, tolerance=1e-3), {}, "tolerance"),
         (changed, {}, "numbers"),
+        (moved, {}, "numbers"),
         (edited, {}, "model"),
     ]:
         with pytest.raises(mmc.InputError, match=cause):
