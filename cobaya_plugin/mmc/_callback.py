@@ -1,35 +1,26 @@
-"""Calls a user's potential for the extension, which keeps no Python objects while it waits."""
+"""What the extension needs of Python to call a user's potential."""
 
-from __future__ import annotations
+import numpy as np
 
-from typing import TYPE_CHECKING, Any
-
+from mmc._types import Array
 from mmc.errors import InputError
 
-if TYPE_CHECKING:
-    from mmc._types import Potential
+fields_from = np.frombuffer
 
 
-def evaluate(potential: Potential, fields: bytearray) -> bytes:
-    """V, the gradient and the Hessian, as 1 + n + n^2 doubles, for the n doubles in `fields`."""
-    import numpy as np
+def _as_array(part: object, name: str, size: int) -> Array:
+    try:
+        array = np.asarray(part)
+        if part is not None and array.dtype.kind != "c" and array.size == size:
+            return np.array(array, dtype=float, order="C")
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"the potential must return {name} as {size} real number(s), not {part!r}")
 
-    phi = np.frombuffer(fields)
-    n = phi.size
-    returned: Any = potential(phi)
+
+def as_arrays(returned: object, phi: Array) -> tuple[Array, ...]:
+    """V, the gradient and the Hessian as contiguous arrays, however the potential gave them."""
     if not isinstance(returned, tuple | list) or len(returned) != 3:
         raise InputError(f"the potential must return (V, gradient, hessian), not {returned!r}")
-    packed = b""
-    sizes = {"V": 1, "the gradient": n, "the Hessian": n * n}
-    for part, (name, size) in zip(returned, sizes.items(), strict=True):
-        try:
-            is_real = part is not None and (array := np.asarray(part)).dtype.kind != "c"
-            data = array.astype(float, copy=False).tobytes() if is_real else b""
-        except (TypeError, ValueError):
-            data = b""
-        if len(data) != size * phi.itemsize:
-            raise InputError(
-                f"the potential must return {name} as {size} real number(s), not {part!r}"
-            )
-        packed += data
-    return packed
+    names, n = ("V", "the gradient", "the Hessian"), phi.size
+    return tuple(map(_as_array, returned, names, (1, n, n * n)))

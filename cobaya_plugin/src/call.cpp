@@ -17,8 +17,10 @@ using Clock = std::chrono::steady_clock;
 constexpr auto kSignalPeriod = std::chrono::milliseconds(50);
 
 unsigned long main_thread = 0;
-Clock::time_point next_signal_check;                   // Used by the main thread alone.
-PyObject* evaluate = nullptr;                          // mmc._callback.evaluate
+Clock::time_point next_signal_check;  // Used by the main thread alone.
+// These two are mmc._callback's.
+PyObject* fields_from = nullptr;
+PyObject* as_arrays = nullptr;
 thread_local PyThreadState* released_state = nullptr;  // null while this thread holds the GIL
 
 [[noreturn]] void raise_error(int reason, const py::str& message) {
@@ -55,6 +57,35 @@ int call_back(const Body& succeeds) {
   return success ? 0 : 1;
 }
 
+// Copies a float, or a contiguous array of `count` doubles, unless `out` is null.
+bool copy_part(PyObject* part, std::size_t count, double* out) {
+  if (PyFloat_Check(part) && count == 1) {
+    if (out != nullptr) *out = PyFloat_AsDouble(part);
+    return true;
+  }
+  Py_buffer view;
+  if (PyObject_GetBuffer(part, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT) != 0) {
+    PyErr_Clear();
+    return false;
+  }
+  const std::size_t size = count * sizeof(double);
+  const bool fits = view.format != nullptr && std::strcmp(view.format, "d") == 0 &&
+                    static_cast<std::size_t>(view.len) == size;
+  if (fits && out != nullptr) std::memcpy(out, view.buf, size);
+  PyBuffer_Release(&view);
+  return fits;
+}
+
+// A new array of the fields, or null with an exception pending.
+PyObject* new_fields(std::size_t n, const double* phi) {
+  PyObject* const bytes =
+      PyByteArray_FromStringAndSize(static_cast<const char*>(static_cast<const void*>(phi)),
+                                    static_cast<Py_ssize_t>(n * sizeof(double)));
+  PyObject* const fields = bytes == nullptr ? nullptr : PyObject_CallOneArg(fields_from, bytes);
+  Py_DecRef(bytes);
+  return fields;
+}
+
 }  // namespace
 
 void check(int status) {
@@ -77,10 +108,16 @@ void restore_gil() {
   or_sleep_at_exit([] { PyEval_RestoreThread(std::exchange(released_state, nullptr)); });
 }
 
-void prepare_callbacks() {
+void remember_main_thread() {
   const py::object thread = py::module_::import("threading").attr("main_thread")();
   main_thread = thread.attr("ident").cast<unsigned long>();
-  evaluate = py::object(py::module_::import("mmc._callback").attr("evaluate")).release().ptr();
+}
+
+void prepare_potentials() {
+  if (as_arrays != nullptr) return;
+  const py::module_ helpers = py::module_::import("mmc._callback");
+  fields_from = py::object(helpers.attr("fields_from")).release().ptr();
+  as_arrays = py::object(helpers.attr("as_arrays")).release().ptr();
 }
 
 int poll_signals(void* /*user*/) {
@@ -94,21 +131,25 @@ int poll_signals(void* /*user*/) {
 
 int evaluate_potential(std::size_t n, const double* phi, double* value, double* gradient,
                        double* hessian, void* user) {
+  const auto copy = [&](PyObject* parts) {
+    return parts != nullptr && PyTuple_Check(parts) && PyTuple_Size(parts) == 3 &&
+           copy_part(PyTuple_GetItem(parts, 0), 1, value) &&
+           copy_part(PyTuple_GetItem(parts, 1), n, gradient) &&
+           copy_part(PyTuple_GetItem(parts, 2), n * n, hessian);
+  };
   return call_back([&] {
-    const std::size_t size = n * sizeof(double);
-    PyObject* const fields = PyByteArray_FromStringAndSize(
-        static_cast<const char*>(static_cast<const void*>(phi)), static_cast<Py_ssize_t>(size));
+    PyObject* const fields = new_fields(n, phi);
     if (fields == nullptr) return false;
-    PyObject* const packed =
-        PyObject_CallFunctionObjArgs(evaluate, static_cast<PyObject*>(user), fields, nullptr);
+    PyObject* const returned = PyObject_CallOneArg(static_cast<PyObject*>(user), fields);
+    bool copied = copy(returned);
+    if (returned != nullptr && !copied) {
+      PyObject* const arrays = PyObject_CallFunctionObjArgs(as_arrays, returned, fields, nullptr);
+      copied = copy(arrays);
+      Py_DecRef(arrays);
+    }
+    Py_DecRef(returned);
     Py_DecRef(fields);
-    if (packed == nullptr) return false;
-    const char* const data = PyBytes_AsString(packed);
-    std::memcpy(value, data, sizeof(double));
-    std::memcpy(gradient, data + sizeof(double), size);
-    if (hessian != nullptr) std::memcpy(hessian, data + sizeof(double) + size, n * size);
-    Py_DecRef(packed);
-    return true;
+    return copied;
   });
 }
 

@@ -26,8 +26,11 @@ void call_released(const Call& call) {
   check(status);
 }
 
-// Notes which thread receives signals, and finds what the callbacks need. Call it once, first.
-void prepare_callbacks();
+// Notes which thread receives signals. Call it once, before poll_signals.
+void remember_main_thread();
+
+// Call it before evaluate_potential. It imports NumPy, which `import mmc` does without.
+void prepare_potentials();
 
 // An mmc_interrupt_fn that runs Python's signal handlers, and stops the call if one raises.
 int poll_signals(void* user);

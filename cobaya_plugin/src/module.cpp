@@ -29,6 +29,7 @@ Model read(py::handle source) {
 
 // The caller keeps `potential` alive, where the garbage collector can see it.
 Model from_callback(py::handle source, py::handle potential) {
+  prepare_potentials();
   const char* const text = c_string(source);
   return interruptible(Model::make([&](mmc_model** out) {
     return mmc_model_from_callback(text, evaluate_potential, potential.ptr(), out);
@@ -155,22 +156,12 @@ Array bispectrum(const Solution& solution, py::handle name, const Array& sides) 
   return result;
 }
 
-// A frame of one row, as floats, so that NumPy need not be imported.
+// A frame of one row, as floats.
 template <class Create>
 py::dict only_row(const Create& create) {
-  const Frame frame = Frame::make(create);
-  std::size_t rows = 0;
-  std::size_t count = 0;
-  check(mmc_frame_shape(frame.get(), &rows, &count));
-  py::dict result;
-  for (std::size_t i = 0; i < count; ++i) {
-    const char* name = nullptr;
-    double value = 0;
-    check(mmc_frame_name(frame.get(), i, &name));
-    check(mmc_frame_column(frame.get(), i, 1, &value));
-    result[name] = value;
-  }
-  return result;
+  const py::dict row = columns(create);
+  for (const auto& [name, column] : row) row[name] = column.attr("item")();
+  return row;
 }
 
 py::dict power_law_fit(const Solution& solution, py::handle from, py::handle to, py::handle about) {
@@ -300,7 +291,7 @@ void bind_solution(py::module_& module) {
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
-  prepare_callbacks();
+  remember_main_thread();
   bind_solution(module);
   bind_model(module);
   bind_ensemble(module);

@@ -16,6 +16,7 @@ program calls
   call names()
   call draws()
   call spectra()
+  call upper_bounds()
   call histories()
   call derived_results()
   call notices()
@@ -78,7 +79,6 @@ contains
   subroutine spectra()
     real(dp), parameter :: k(5) = [1.0e-3_dp, -1.0_dp, 0.05_dp, -1.0_dp, 2.0_dp]
     real(dp) :: exact(3), found(2, 3), n_s
-    logical :: bounds(3), bound
     integer :: points
 
     exact = 2.1e-9_dp*(k(::2)/0.05_dp)**(exact_n_s(0.2_dp) - 1)
@@ -90,10 +90,26 @@ contains
     call check(near(n_s, exact_n_s(0.2_dp)), "n_s")
     call mmc_table_points(solution, "P_R", 1.0e-6_dp, 100.0_dp, 1.0e-5_dp, points)
     call check(points >= 2 .and. points < 1000, "a power law needs few points")
-    call mmc_spectrum_is_bound(solution, "P_R", k(::2), bounds)
-    call mmc_observable_is_bound(solution, "A_s", bound)
-    call check(.not. (any(bounds) .or. bound), "P_R is never a bound")
   end subroutine spectra
+
+  ! In a steep valley that lies along no axis, P_nad decays below rounding.
+  subroutine upper_bounds()
+    type(mmc_model) :: valley
+    type(mmc_solution) :: solved
+    logical :: bounds(3, 2)
+
+    call mmc_model_from_yaml("{fields: [a, b], initial: {phi: [13.6, 10.2]}, potential: "// &
+                             "2e-11 * (0.8 * a + 0.6 * b)^2 + 5e-9 * (0.8 * b - 0.6 * a)^2}", &
+                             valley)
+    call mmc_solve(valley, solved)
+    call mmc_spectrum_is_bound(solved, "P_nad", [0.002_dp, 0.05_dp], bounds(:2, 1))
+    call mmc_observable_is_bound(solved, "A_nad", bounds(3, 1))
+    call mmc_spectrum_is_bound(solved, "P_R", [0.002_dp, 0.05_dp], bounds(:2, 2))
+    call mmc_observable_is_bound(solved, "A_s", bounds(3, 2))
+    call check(all(bounds(:, 1)) .and. .not. any(bounds(:, 2)), "P_nad is a bound, and P_R is not")
+    call mmc_solution_free(solved)
+    call mmc_model_free(valley)
+  end subroutine upper_bounds
 
   ! Gives the named column, and frees the frame.
   subroutine take(frame, name, values)

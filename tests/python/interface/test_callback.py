@@ -68,6 +68,14 @@ def test_a_wrong_function_is_invalid(potential, message):
         mmc.Model(KEYS, potential=potential)
 
 
+def test_lists_and_strided_arrays_serve_as_well():
+    def untidy(phi):
+        value, gradient, hessian = quadratic(phi)
+        return [np.array([value]), list(gradient), np.repeat(hessian, 2, axis=1)[:, ::2]]
+
+    assert mmc.Model(KEYS, untidy).solve()["A_s"] == mmc.Model(KEYS, quadratic).solve()["A_s"]
+
+
 def test_the_function_may_change_its_argument():
     def scribbling(phi):
         result = quadratic(phi)
