@@ -96,6 +96,14 @@ class Solution(Mapping[str, float]):
     def __bool__(self) -> bool:
         return True
 
+    def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
+        """Itself alone. NumPy would otherwise turn a list of solutions into one of their keys."""
+        import numpy as np
+
+        holder = np.empty((), object)
+        holder[()] = self
+        return holder
+
     def at(self, name: str, k: float) -> float:
         """A result of the pivot, such as "r", at another k. `solution["r@0.002"]` is the same."""
         return self._handle.observable_at(name, k)

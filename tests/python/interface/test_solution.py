@@ -155,6 +155,7 @@ def test_it_reads_like_a_mapping(power_law):
     with pytest.raises(KeyError, match=r"^unknown.*n_s"):
         solution["ns"]
     assert len({solution, solution, mmc.Model(power_law).solve()}) == 2
+    assert [each is solution for each in np.array([solution, solution])] == [True, True]
 
 
 def test_a_notebook_shows_the_numbers_and_escapes_the_text(power_law):
