@@ -31,6 +31,10 @@ const Trajectory& trajectory_of(Solution& solution) {
   return solution.spectra(Block::kCurvature).background().trajectory;
 }
 
+double hubble_at_pivot(Solution& solution) {
+  return solution.pivot().hubble * std::exp(solution.matching().ln_hubble_scale);
+}
+
 // A sampler's ln(10^10 A_s) is about 3, and its 10^9 A_s about 2.
 std::string amplitude_advice(const Setup& setup) {
   return setup.target_amplitude >= kNearUnity
@@ -51,7 +55,8 @@ Message inflation_resumes(Solution& solution) {
          (later->ends ? "" : "at least ") + to_text(later->efolds, 3) +
          " e-folds, which the pivot's N does not count; " +
          (later->ends ? "add `end: {last: true}` to include them"
-                      : "say where it ends with `end: {when: ...}`");
+                      : "check that V is zero at its minimum, or say where inflation ends with "
+                        "`end: {when: ...}`");
 }
 
 Message unstable_background(Solution& solution) {
@@ -97,15 +102,17 @@ Message not_perturbative(Solution& solution) {
   if (peak < kNearUnity) {
     return std::nullopt;
   }
-  const bool at_pivot = solution.at_pivot({Block::kCurvature, 0}).value >= kNearUnity;
+  // P_R = H^2 / 8 pi^2 epsilon, so unless epsilon is tiny or there is a peak, the scale is wrong.
+  const bool by_scale =
+      solution.setup().target_amplitude >= kNearUnity || hubble_at_pivot(solution) >= kNearUnity;
   return "P_R reaches " + to_text(peak, 3) + " at k = " + to_text(std::exp(ln_k_peak), 3) +
          "/Mpc, where linear perturbation theory fails; " +
-         (at_pivot ? amplitude_advice(solution.setup())
-                   : "lower the peak, or do not rely on the spectrum from there on");
+         (by_scale ? amplitude_advice(solution.setup())
+                   : "change the parameters to lower it, or do not rely on the spectrum");
 }
 
 Message super_planckian(Solution& solution) {
-  const double hubble = solution.pivot().hubble * std::exp(solution.matching().ln_hubble_scale);
+  const double hubble = hubble_at_pivot(solution);
   if (hubble < kNearUnity) {
     return std::nullopt;
   }
@@ -119,7 +126,7 @@ double surviving_amplitude(Solution& solution) {
   if (solution.setup().fields() <= kMostFieldsForDefaultIsocurvature) {
     try {
       const Sample isocurvature = solution.at_pivot({Block::kIsocurvature, 0});
-      const double hubble = solution.pivot().hubble * std::exp(solution.matching().ln_hubble_scale);
+      const double hubble = hubble_at_pivot(solution);
       return std::sqrt(2 * solution.end().epsilon * isocurvature.value) /
              (hubble / (2 * std::numbers::pi));
     } catch (const Error& error) {

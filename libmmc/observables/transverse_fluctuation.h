@@ -12,7 +12,7 @@
 
 namespace mmc {
 
-// The time at which fluctuations of H / 2 pi, amplified on a ridge, first move about as fast as the
+// The time at which fluctuations of H / 2 pi, amplified on a ridge, first move far faster than the
 // fields themselves, if they do. `ln_hubble_scale` is ln of the factor on H from `normalize`.
 std::optional<double> ridge_departure(const Setup& setup, const Trajectory& trajectory,
                                       double ln_hubble_scale, Budget& budget);
