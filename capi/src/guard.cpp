@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/locale/utf.hpp>
 #include <new>
 #include <string_view>
 #include <utility>
 
-#include "libmmc/support/peg.h"
 #include "mmc.h"
 
 namespace mmc::capi {
@@ -32,9 +32,10 @@ CallScope*& innermost_call() {
 
 // The character that `text` begins with, or its first byte's stand-in if that is not UTF-8.
 std::string_view take_character(std::string_view& text) {
-  auto input = peg_input(text);
-  const bool valid = peg::parse<peg::utf8::any>(input);
-  const std::string_view character = valid ? text.substr(0, text.size() - input.size()) : "?";
+  namespace utf = boost::locale::utf;
+  auto next = text.begin();
+  const bool valid = utf::is_valid_codepoint(utf::utf_traits<char>::decode(next, text.end()));
+  const std::string_view character = valid ? std::string_view(text.begin(), next) : "?";
   text.remove_prefix(character.size());
   return character;
 }

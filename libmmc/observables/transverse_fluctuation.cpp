@@ -14,8 +14,9 @@ namespace {
 // The lightest direction is sought among this many axes, those of least mass, which keeps the cost
 // linear in the number of fields. Any subspace bounds mu^2 from above, so there is no false alarm.
 constexpr std::size_t kMostAxes = 8;
-// A trajectory that leaves a ridge from an offset d ends with fluctuations H / (2 pi d) times as fast
-// as the fields. Up to this ratio it does leave, and P_R shows the cost; beyond, it has stayed.
+// A trajectory that leaves a ridge from an offset d ends with fluctuations H / (2 pi d) times as
+// fast as the fields. Up to this ratio it does leave, and P_R shows the cost; beyond, it has
+// stayed.
 constexpr double kStayingRatio = 100;
 // Less growth than this is no instability: in ultra-slow roll, H / 2 pi itself outruns the fields.
 constexpr double kLeastGrowth = 3;
