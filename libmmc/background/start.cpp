@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libmmc/background/start_search.h"
 #include "libmmc/compile/jordan_frame.h"
 #include "libmmc/support/error.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
 namespace {
+
+constexpr double kLongestObservedMode = 1e-6;  // 1/Mpc, below where Boltzmann codes begin
 
 // The fields at rest at phi, which shows V, its gradient and the metric there.
 BackgroundState at_rest(Dynamics& dynamics, const std::vector<double>& phi) {
@@ -28,8 +31,8 @@ std::vector<double> slow_roll_velocity(const BackgroundState& rest) {
   return velocity;
 }
 
-// Rolls slowly uphill by the midpoint rule. Only the number of e-folds matters, and only roughly;
-// fixed steps keep the start a smooth function of the parameters.
+// From a built-in's own guess, rolls slowly uphill by the midpoint rule. Only the number of e-folds
+// matters, and only roughly; fixed steps keep the start a smooth function of the parameters.
 double climb(Dynamics& dynamics, double phi, double efolds) {
   const auto slope = [&](double at) { return -slow_roll_velocity(at_rest(dynamics, {at}))[0]; };
   for (double step = 1e-3; efolds > 0; step = std::min(1.4 * step, 2.0)) {
@@ -40,10 +43,27 @@ double climb(Dynamics& dynamics, double phi, double efolds) {
   return phi;
 }
 
+[[noreturn]] void reject_fast_start(VelocityKind kind, double epsilon) {
+  if (kind == VelocityKind::kSlowRoll) {
+    throw Error(
+        Reason::kNoInflation,
+        "inflation never starts: the potential is too steep for slow roll, with epsilon = " +
+            to_text(epsilon) +
+            " at the start; start where it is flatter, or at rest with "
+            "dphi_dN: 0");
+  }
+  throw Error(Reason::kBadStart, "initial.dphi_dN gives epsilon = " + to_text(epsilon) +
+                                     ", but 3 is the most; for kination, give dphi_dt");
+}
+
 }  // namespace
 
 State starting_state(const Setup& setup) {
   const InitialConditions& initial = setup.initial;
+  if (initial.phi.empty()) {
+    Budget budget;
+    return starting_state(with_start(setup, budget));
+  }
   State state = initial.phi;
   if (setup.metric) require_positive_coupling(setup, state, 0);
   if (initial.kind == VelocityKind::kPerTime) {
@@ -51,29 +71,36 @@ State starting_state(const Setup& setup) {
     return state;
   }
   Dynamics dynamics(setup);
-  if (initial.climb) {
-    // Enough for any reheating, and for modes e^20 times longer than the pivot.
-    state[0] = climb(dynamics, state[0], (setup.reheating ? 70 : setup.pivot.efolds) + 25);
-  }
+  if (initial.climb) state[0] = climb(dynamics, state[0], generous_efolds(setup));
   const BackgroundState rest = at_rest(dynamics, state);
-  const bool slow_roll = initial.kind == VelocityKind::kSlowRoll;
-  const std::vector<double> velocity = slow_roll ? slow_roll_velocity(rest) : initial.velocity;
+  std::vector<double> velocity = slow_roll_velocity(rest);
+  for (std::size_t i = 0; i < initial.velocity.size(); ++i) {
+    if (!std::isnan(initial.velocity[i])) velocity[i] = initial.velocity[i];
+  }
   const double epsilon = rest.inner(velocity, velocity) / 2;
-  if (!(epsilon < 3) && slow_roll) {
-    throw Error(
-        Reason::kNoInflation,
-        "inflation never starts: the potential is too steep for slow roll, with epsilon = " +
-            to_text(epsilon) + " at the start");
-  }
-  if (!(epsilon < 3)) {
-    throw Error(Reason::kBadStart, "initial.dphi_dN gives epsilon = " + to_text(epsilon) +
-                                       ", but 3 is the most; for kination, give dphi_dt");
-  }
+  if (!(epsilon < 3)) reject_fast_start(initial.kind, epsilon);
   const double hubble = std::sqrt(rest.potential / (3 - epsilon));
-  for (const double component : velocity) {
-    state.push_back(component * hubble);
-  }
+  for (const double component : velocity) state.push_back(component * hubble);
   return state;
+}
+
+double generous_efolds(const Setup& setup) {
+  // No reheating needs more than 70, and 25 more start modes e^20 times longer than the pivot.
+  return (setup.reheating ? 70 : setup.pivot.efolds) + 25;
+}
+
+std::string start_advice(const Setup& setup, double k, double efolds) {
+  const double enough = std::ceil(efolds + std::max(0.0, std::log(k / kLongestObservedMode)));
+  const std::string needed = to_text(enough) + " e-folds are enough for every observable mode; ";
+  if (setup.initial.climb || setup.initial.near) {
+    return needed + "the solver found no start further up this slope, so change the parameters" +
+           (setup.reheating ? "" : ", or lower pivot.N");
+  }
+  if (setup.end.condition) return needed + "start further up the slope, or let end.when hold later";
+  return needed + "start further up the slope" +
+         (setup.fields() == 1 && setup.potential->locates_features()
+              ? ", or remove `initial` to have a start found"
+              : "");
 }
 
 }  // namespace mmc

@@ -19,7 +19,7 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
     {"monomial", "sum(lambda * abs(phi)^p / p)", "lambda, p", "Any power of the fields",
      "fields: 1\npotential: monomial\nparameters: {lambda: 1.0e-10, p: 1.5}\n", "p / sqrt(2)"},
     {"offset_quadratic", "sum(m2 * phi^2 / 2 + V0)", "m2, V0", "Massive fields, each on a constant",
-     "fields: 1\npotential: offset_quadratic\nparameters: {m2: 3.6e-11, V0: 1.0e-12}\n", "sqrt(2)"},
+     "fields: 1\npotential: offset_quadratic\nparameters: {m2: 3.9e-11, V0: 1.0e-18}\n", "sqrt(2)"},
     {"step", "sum(m2 * phi^2 / 2 * (1 + c * tanh((phi - phi_step) / d)))", "m2, phi_step, c, d",
      "Massive fields, each with a step of relative height c and width d",
      "fields: 1\npotential: step\nparameters: {m2: 3.6e-11, phi_step: 14.7, c: 0.0015, d: 0.03}\n",
@@ -30,7 +30,7 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
      "2 * f * atan(sqrt(2) * f)"},
     {"monodromy", "sum(mu3 * (phi + b * f * cos(phi / f + delta)))", "mu3, b, f, delta",
      "Axion monodromy: a linear slope, modulated by the fraction b",
-     "fields: 1\npotential: monodromy\nparameters: {mu3: 2.2e-10, b: 0.05, f: 0.02, delta: 0}\n",
+     "fields: 1\npotential: monodromy\nparameters: {mu3: 2.2e-10, b: 0.01, f: 0.02, delta: 0}\n",
      "1"},
     {"hilltop", "sum(V0 * (1 - (phi / mu)^p))", "V0, mu, p", "Small-field hilltops",
      "fields: 1\npotential: hilltop\nparameters: {V0: 6.0e-10, mu: 15, p: 4}\n",
@@ -52,11 +52,11 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
      "sqrt(3 * alpha / 2) * log(1 + 2 * n / sqrt(3 * alpha))"},
     {"exponential", "V0 * exp(sum(slope * phi))", "V0, slope",
      "Power-law inflation, which needs `end.when`",
-     "fields: 1\npotential: exponential\nparameters: {V0: 3.0e-9, slope: -0.15}\ninitial: {phi: "
+     "fields: 1\npotential: exponential\nparameters: {V0: 8.0e-9, slope: -0.15}\ninitial: {phi: "
      "0}\nend: {when: N > 70}\n"},
     {"hybrid", "V0 * ((1 - phi_1^2 / M^2)^2 + phi_2^2 / mu^2 + phi_1^2 * phi_2^2 / nu^4)",
      "V0, M, mu, nu", "Hybrid inflation: phi_1 is the waterfall field and phi_2 the inflaton",
-     "fields: 2\npotential: hybrid\nparameters: {V0: 3.0e-10, M: 0.03, mu: 20, nu: 0.05}\ninitial: "
+     "fields: 2\npotential: hybrid\nparameters: {V0: 1.5e-13, M: 0.03, mu: 20, nu: 0.05}\ninitial: "
      "{phi: [0, 0.25]}\nend: {when: phi_2 < sqrt(2) * nu^2 / M}\n",
      nullptr, 2},
     {"coupled_quadratic", "sum(m2 * phi^2 / 2) + phi_1^2 * sum(g * phi^2) / 24", "m2, g",
@@ -72,8 +72,8 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
     {"coupled_axions",
      "sum(V0 * (1 - cos(2 * pi * phi))) + double_sum(B * cos(2 * pi * (phi_I - phi_J)))", "V0, B",
      "Axions of unit period, coupled in pairs by the matrix B",
-     "fields: 2\npotential: coupled_axions\nparameters: {V0: [4.0e-10, 6.0e-10], B: [[0, 1.0e-12], "
-     "[1.0e-12, 0]]}\nmetric: 1600\ninitial: {phi: [0.36, 0.36]}\n"},
+     "fields: 2\npotential: coupled_axions\nparameters: {V0: [1.4e-9, 1.6e-9], B: [[0, "
+     "-1.0e-13], [-1.0e-13, 0]]}\nmetric: 1600\ninitial: {phi: [0.3, 0.3]}\n"},
 });
 
 }  // namespace

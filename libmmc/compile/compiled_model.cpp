@@ -54,7 +54,9 @@ class FormulaReader {
         n_(compiled.options.fields()),
         graph_(n_),
         parameters_(root, n_, compiled.numbers),
-        symbols_(root, compiled.options.field_names, tables, parameters_, graph_) {}
+        symbols_(root, compiled.options.field_names, tables, parameters_, graph_) {
+    for (const auto& [entry, x, y] : tables) table_points_.push_back({entry->key(), x, y});
+  }
 
   void read(PotentialCallback callback) {
     const Expressions expressions =
@@ -67,10 +69,11 @@ class FormulaReader {
     read_initial_state();
     symbols_.check_all_used();
     name_numbers();
-    compiled_.options.formulas = std::make_shared<const ModelFormulas>(graph_, expressions);
+    compiled_.options.formulas =
+        std::make_shared<const ModelFormulas>(graph_, expressions, std::move(table_points_));
     compiled_.potential = expressions.potential
-                              ? compile_potential(*expressions.potential, expressions.metric)
-                              : wrap_callback(std::move(callback), n_, expressions.metric);
+                              ? compile_potential(*expressions.potential, companions_)
+                              : wrap_callback(std::move(callback), n_, companions_);
   }
 
  private:
@@ -166,7 +169,9 @@ class FormulaReader {
   std::vector<Expr> keep_metric(const MetricFormula& metric, const Tree& source) {
     std::vector<Expr> entries = metric.entries();
     if (entries == identity_matrix()) return {};
-    compiled_.metric = compile_metric(entries, source.place());
+    compiled_.metric = compile_metric(metric.base, source.place(), metric.omega);
+    companions_ = metric.base;
+    if (metric.omega) companions_.push_back(*metric.omega);
     return entries;
   }
 
@@ -201,9 +206,9 @@ class FormulaReader {
     expressions.potential = einstein_potential(expressions.potential.value(), coupling);
     compiled_.initial_guess = nullptr;  // a built-in's slope is not that of V / F^2
     MetricFormula einstein = einstein_metric(metric, coupling, formulation);
+    const std::vector<Expr> entries = einstein.entries();
     for (std::size_t i = 0; i < n_; ++i) {
-      if (einstein.base[i * n_ + i].is(0) &&
-          (einstein.direction.empty() || einstein.direction[i].is(0))) {
+      if (entries[i * n_ + i].is(0)) {
         gravity.fail("the field " + in_quotes(compiled_.options.field_names[i]) +
                      " has no kinetic term in the Einstein frame either, so it is a constraint; "
                      "eliminate it, or give it one in `metric`");
@@ -249,10 +254,17 @@ class FormulaReader {
     if (!condition.varies()) when->fail("the condition does not change as inflation goes on");
     compiled_.end_condition = compile_function(condition, 2 * n_ + 2);
     if (compiled_.options.end.on_condition) compiled_.end_surface = compile_surface(condition);
-    compiled_.end_uses_start =
-        std::ranges::any_of(formula::subexpressions({&condition, 1}), [](Expr part) {
-          return part.op() == formula::Op::kParameter && part.node().index == kInitialFields;
-        });
+    for (const Expr part : formula::subexpressions({&condition, 1})) {
+      const auto is = [&](formula::Op op, std::size_t index) {
+        return part.op() == op && part.node().index == index;
+      };
+      // The end would move with the start. A built-in has a start of its own to count N from.
+      const bool has_own = compiled_.initial_guess && !compiled_.options.initial.near;
+      if (is(formula::Op::kParameter, kInitialFields) ||
+          (is(formula::Op::kVariable, 2 * n_ + 1) && !has_own)) {
+        compiled_.finds_start = false;
+      }
+    }
   }
 
   void read_initial_state() {
@@ -288,6 +300,8 @@ class FormulaReader {
   formula::Graph graph_;
   Parameters parameters_;
   Symbols symbols_;
+  std::vector<TablePoints> table_points_;
+  std::vector<Expr> companions_;  // the formulas of the metric
 };
 
 void refuse_conflicts(const Tree& root, bool has_callback) {
@@ -314,18 +328,23 @@ std::shared_ptr<const CompiledModel> compile_model(std::string_view bytes,
                                                    const PotentialCallback& callback) {
   const std::string text = decode_text(bytes);
   const Tree root = Tree::parse(text);
-  if (root.is_null()) root.fail("it is empty; a model needs `fields`, `potential` and `initial`");
+  if (root.is_null()) root.fail("it is empty; a model needs `fields` and `potential`");
   root.allow({"fields", "potential", "parameters", "definitions", "tables", "metric", "initial",
               "pivot", "end", "reheating", "normalize", "cdm_isocurvature", "delta_N",
               "initial_state", "precision", "output", "priors", "gravity", "supergravity"});
   refuse_conflicts(root, static_cast<bool>(callback));
   auto compiled = std::make_shared<CompiledModel>();
   read_options(root, *compiled);
+  compiled->finds_start = compiled->options.fields() == 1 && !callback;
   const std::vector<Table> tables = read_tables(root, directory);
   FormulaReader(root, tables, *compiled).read(callback);
   const std::span start(&compiled->numbers[kInitialFields], compiled->options.fields());
-  if (std::isnan(start[0]) && (callback || !(compiled->priors || compiled->initial_guess))) {
-    root.fail("the starting point is missing; add `initial: {phi: ...}`");
+  if (std::isnan(start[0]) && !compiled->finds_start && (callback || !compiled->priors)) {
+    root.fail(std::string("the starting point is missing, and the solver finds one only ") +
+              (start.size() > 1 ? "for one field"
+               : callback       ? "for a formula"
+                                : "if end.when uses neither N nor phi0") +
+              "; add `initial: {phi: ...}`");
   }
   if (callback) check_callback(callback, start);
   compiled->text = standalone_text(text, root, tables);

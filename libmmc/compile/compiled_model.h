@@ -35,7 +35,7 @@ struct CompiledModel {
   std::vector<double> numbers;  // as the file gives them
   VelocityKind velocity_kind = VelocityKind::kPerEfold;
   std::vector<std::pair<std::string, std::size_t>> left_to_priors;  // names and places
-  bool end_uses_start = false;
+  bool finds_start = false;                                         // if none is given
 };
 
 // Files that the model names are relative to `directory`. `callback` may be empty.

@@ -52,8 +52,9 @@ class PlateauForm {
   [[nodiscard]] Expr growing_over_coupling(Expr offset, Expr xi) const {
     if (offset.is(0)) return 1 / xi;
     const Expr has_plateau = apply(Op::kStep, offset) * apply(Op::kStep, xi);
+    const Expr has_none = apply(Op::kStep, 0.5 - has_plateau);  // exactly 0, with no rounding error
     const Expr rise = apply(Op::kExpm1, -apply(Op::kLog1p, xi / offset * growing_));
-    return chain(chain(has_plateau, -1 / xi), rise) + chain(1 - has_plateau, growing_ * inverse_);
+    return chain(chain(has_plateau, -1 / xi), rise) + chain(has_none, growing_ * inverse_);
   }
 
   [[nodiscard]] Expr raised(const Quotient& quotient, int to) const {
@@ -107,10 +108,11 @@ struct CouplingProgram {
 
 std::vector<Expr> MetricFormula::entries() const {
   std::vector<Expr> all = base;
-  const std::size_t n = direction.size();
-  for (std::size_t i = 0; i < n; ++i) {
-    for (std::size_t j = 0; j < n; ++j)
-      all[i * n + j] = all[i * n + j] + direction[i] * direction[j];
+  if (!omega) return all;
+  const std::size_t n = omega->graph().fields();
+  const auto gradient = dense_gradient(*omega);
+  for (const auto& [i, row] : gradient) {
+    for (const auto& [j, column] : gradient) all[i * n + j] = all[i * n + j] + row * column;
   }
   return all;
 }
@@ -124,10 +126,8 @@ MetricFormula einstein_metric(std::span<const Expr> metric, Expr coupling,
   const Expr inverse = positive_reciprocal(coupling);
   MetricFormula einstein;
   for (const Expr entry : metric) einstein.base.push_back(entry * inverse);
-  if (formulation == Formulation::kPalatini || !coupling.varies()) return einstein;
-  einstein.direction.assign(coupling.graph().fields(), coupling.graph().constant(0));
-  for (const auto& [field, slope] : dense_gradient(coupling)) {
-    einstein.direction[field] = std::sqrt(1.5) * slope * inverse;
+  if (formulation == Formulation::kMetric && coupling.varies()) {
+    einstein.omega = std::sqrt(1.5) * apply(Op::kLog, coupling);
   }
   return einstein;
 }

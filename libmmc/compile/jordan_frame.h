@@ -14,10 +14,10 @@ namespace mmc {
 
 enum class Formulation : std::uint8_t { kMetric, kPalatini };
 
-// G_IJ = base_IJ + direction_I direction_J.
+// G_IJ = base_IJ + omega_I omega_J, with the gradient of omega.
 struct MetricFormula {
-  std::vector<formula::Expr> base;       // n by n, by rows
-  std::vector<formula::Expr> direction;  // empty if there is none
+  std::vector<formula::Expr> base;  // n by n, by rows
+  std::optional<formula::Expr> omega;
 
   [[nodiscard]] std::vector<formula::Expr> entries() const;
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "libmmc/compile/compiled_model.h"
@@ -36,31 +35,6 @@ void check_range(std::string_view name, double value, const Range& range) {
   throw Error(Reason::kBadInput, in_quotes(name) + " must be " +
                                      (std::isfinite(value) ? range.wording : "finite") + ", not " +
                                      to_exact_text(value));
-}
-
-// dphi/dN = -G^IJ V_J / V.
-std::vector<double> slow_roll_velocity(const Setup& setup, std::span<const double> phi) {
-  const std::size_t n = phi.size();
-  std::vector<double> gradient(n);
-  const double potential = setup.potential->evaluator()->gradient(phi, gradient);
-  Geometry geometry;
-  if (setup.metric && !setup.metric->evaluator()->geometry(phi, geometry)) {
-    throw Error(Reason::kBadMetric, "the metric is not positive definite at the starting point");
-  }
-  std::vector<double> velocity = gradient;
-  for (std::size_t i = 0; i < n; ++i) {
-    if (setup.metric) {
-      velocity[i] =
-          std::inner_product(gradient.begin(), gradient.end(), &geometry.inverse[i * n], 0.0);
-    }
-    velocity[i] /= -potential;
-    if (potential <= 0 || !std::isfinite(velocity[i])) {
-      throw Error(Reason::kBadPotential,
-                  "slow roll needs a positive V with a finite slope, but V = " +
-                      to_text(potential) + " at the starting point");
-    }
-  }
-  return velocity;
 }
 
 template <class Bound>
@@ -211,29 +185,25 @@ InitialConditions Model::initial_conditions(const Setup& setup) const {
   const std::span phi(&numbers_[kInitialFields], n);
   const std::span velocity(&numbers_[kInitialFields + n], n);
   const bool slow_roll = std::ranges::all_of(velocity, is_missing);
-  InitialConditions initial = compiled_->options.initial;
-  initial.phi.assign(phi.begin(), phi.end());
+  InitialConditions initial;
   if (const auto missing = std::ranges::find_if(phi, is_missing); missing != phi.end()) {
-    if (!compiled_->initial_guess || !slow_roll || compiled_->end_uses_start) {
+    if (!compiled_->finds_start || !slow_roll) {
       refuse_missing(element_name("phi0", static_cast<std::size_t>(missing - phi.begin())));
     }
-    const auto numbers = std::make_shared<const std::vector<double>>(numbers_);
-    initial.phi = {compiled_->initial_guess(numbers)()(phi)};
     initial.climb = true;
+    initial.near = compiled_->options.initial.near;
+    if (!compiled_->initial_guess || initial.near) return initial;
+    initial.phi = {compiled_->initial_guess(setup.numbers)()(phi)};
     if (!std::isfinite(initial.phi[0])) {
       throw Error(Reason::kBadPotential,
-                  "with these parameters the potential has no slope to start on");
+                  "with these parameters the potential has no slope to start on; change them");
     }
+    return initial;
   }
+  initial.phi.assign(phi.begin(), phi.end());
   if (slow_roll) return initial;
   initial.kind = velocity_kind_;
   initial.velocity.assign(velocity.begin(), velocity.end());
-  if (std::ranges::any_of(velocity, is_missing)) {
-    const std::vector<double> rolling = slow_roll_velocity(setup, phi);
-    for (std::size_t i = 0; i < n; ++i) {
-      if (is_missing(velocity[i])) initial.velocity[i] = rolling[i];
-    }
-  }
   return initial;
 }
 

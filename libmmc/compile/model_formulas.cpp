@@ -58,9 +58,11 @@ std::vector<Expr> copy_into(formula::Graph& graph, std::span<const Expr> roots) 
   return make_nodes(graph, nodes, positions);
 }
 
-ModelFormulas::ModelFormulas(const formula::Graph& graph, const Expressions& expressions)
+ModelFormulas::ModelFormulas(const formula::Graph& graph, const Expressions& expressions,
+                             std::vector<TablePoints> table_points)
     : fields_(graph.fields()),
       tables_(graph.tables()),
+      table_points_(std::move(table_points)),
       has_potential_(expressions.potential),
       has_coupling_(expressions.coupling) {
   std::vector<Expr> roots = expressions.metric;

@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <typeindex>
 #include <vector>
 
@@ -25,9 +26,16 @@ struct Expressions {
 // Copies the roots into another graph, which must have the same tables. Operands keep their order.
 std::vector<formula::Expr> copy_into(formula::Graph& graph, std::span<const formula::Expr> roots);
 
+struct TablePoints {
+  std::string name;
+  std::vector<double> x;
+  std::vector<double> y;
+};
+
 class ModelFormulas {
  public:
-  ModelFormulas(const formula::Graph& graph, const Expressions& expressions);
+  ModelFormulas(const formula::Graph& graph, const Expressions& expressions,
+                std::vector<TablePoints> table_points);
 
   // Program(expressions), built once for the model and all its copies, by whichever thread first
   // asks. The expressions last only for that call, in a graph of their own, so no program depends
@@ -48,7 +56,7 @@ class ModelFormulas {
   // The expressions in `graph`, which must be new, with these in place of the model's tables.
   Expressions rebuild(formula::Graph& graph, const Tables& tables) const;
 
-  [[nodiscard]] const Tables& tables() const { return tables_; }
+  [[nodiscard]] const std::vector<TablePoints>& table_points() const { return table_points_; }
 
  private:
   using Slot = Lazy<std::shared_ptr<const void>>;
@@ -57,6 +65,7 @@ class ModelFormulas {
 
   std::size_t fields_;
   Tables tables_;
+  std::vector<TablePoints> table_points_;
   bool has_potential_;
   bool has_coupling_;
   std::vector<formula::Node> nodes_;    // whose operands are positions in this list
