@@ -21,7 +21,7 @@ _Item = TypeVar("_Item")
 class _Line:
     def __init__(self) -> None:
         self.text = "starting"
-        self.lock = threading.Lock()
+        self.lock = threading.RLock()  # A warning may be printed during a pause.
         self._visible = False
 
     def erase(self) -> None:
