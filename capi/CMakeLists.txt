@@ -9,7 +9,7 @@ target_compile_definitions(mmc PRIVATE MMC_VERSION="${PROJECT_VERSION}")
 # abidiff reads the functions' types from the debugging information. Wheels are stripped of it.
 target_compile_options(mmc PRIVATE -Wall -Wextra -g)
 target_link_libraries(mmc PRIVATE mmc_core)
-if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+if(CMAKE_BUILD_TYPE STREQUAL Check)
   mmc_join_folders(mmc ${sources})
 endif()
 
