@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libmmc/background/start_search.h"
 #include "libmmc/observables/bundle_width.h"
 #include "libmmc/support/text.h"
 
@@ -28,6 +29,7 @@ std::vector<double> checked_logarithms(std::span<const double> k) {
 Solution::Solution(Setup setup, Execution execution)
     : setup_(std::move(setup)), execution_(std::move(execution)) {
   Budget budget = new_budget();
+  setup_ = with_start(std::move(setup_), budget);
   adiabatic_ =
       std::make_unique<Spectra>(setup_, solve_background(setup_, Purpose::kAdiabatic, budget),
                                 std::nullopt, execution_.threads, budget);
