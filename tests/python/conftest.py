@@ -7,6 +7,19 @@ from pathlib import Path
 import pytest
 
 
+@pytest.fixture(autouse=True)
+def approx_without_a_hidden_floor(monkeypatch):
+    """pytest.approx forgives any difference below 1e-12, which is more than many spectra are."""
+    plain = pytest.approx
+
+    def approx(expected, rel=None, abs=None, **options):  # noqa: A002
+        if abs is None:
+            rel, abs = rel or 1e-6, 0  # noqa: A001
+        return plain(expected, rel, abs, **options)
+
+    monkeypatch.setattr(pytest, "approx", approx)
+
+
 @pytest.fixture(scope="session")
 def repository():
     """The top of the checkout."""
