@@ -7,8 +7,10 @@
 #include <optional>
 
 #include "libmmc/background/later_inflation.h"
+#include "libmmc/compile/table_noise.h"
 #include "libmmc/observables/solution.h"
 #include "libmmc/observables/transverse_fluctuation.h"
+#include "libmmc/support/error_budget.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
@@ -157,6 +159,55 @@ Message isocurvature_remains(Solution& solution) {
          "follow it into the radiation era";
 }
 
+// The largest relative change in P_R within four e-folds of the pivot, or the change in n_s.
+double spectral_change(Solution& solution, Solution& other) {
+  std::vector<double> ln_k;
+  for (double offset = -4; offset <= 4; offset += kSurveySpacing) {
+    ln_k.push_back(std::log(solution.setup().pivot.k) + offset);
+  }
+  const auto power = [&](Solution& of) {
+    Budget budget = of.new_budget();
+    return of.spectra(Block::kCurvature)
+        .probe(Block::kCurvature, ln_k, of.setup().precision.tolerance, budget);
+  };
+  const auto ours = power(solution);
+  const auto theirs = power(other);
+  double change = 0;
+  for (std::size_t i = 0; i < ln_k.size(); ++i) {
+    if (ours[i] && theirs[i]) {
+      change = std::max(change, std::abs(theirs[i]->front().value / ours[i]->front().value - 1));
+    }
+  }
+  const Spectrum curvature{Block::kCurvature, 0};
+  return change > error_budget::kOtherResults * solution.setup().precision.tolerance
+             ? change
+             : std::max(change, std::abs(other.tilt(curvature) - solution.tilt(curvature)));
+}
+
+// Solves the model again, with as much noise again in its tables.
+Message noisy_table(Solution& solution) {
+  std::optional<Setup> noisier = with_table_noise(solution.setup());
+  if (!noisier) {
+    return std::nullopt;
+  }
+  std::string effect = "decides whether the model can be solved";
+  try {
+    Solution other(std::move(*noisier), solution.execution());
+    const double change = spectral_change(solution, other);
+    if (change <= error_budget::kOtherResults * solution.setup().precision.tolerance) {
+      return std::nullopt;
+    }
+    effect = "changes ln P_R or n_s by about " + to_text(change, 1);
+  } catch (const Error& error) {
+    if (error.reason() > Reason::kWorkLimit) {
+      throw;
+    }
+  }
+  return "the noise in a table's values " + effect +
+         ", since the spline through them is taken as exact; save the table with more digits or "
+         "fewer points, or fit a formula to it";
+}
+
 struct Check {
   const char* name;
   Message (*find)(Solution&);
@@ -168,6 +219,7 @@ constexpr std::array kChecks{
     Check{"not_perturbative", not_perturbative},
     Check{"super_planckian", super_planckian},
     Check{"isocurvature_remains", isocurvature_remains},
+    Check{"noisy_table", noisy_table},
 };
 
 }  // namespace

@@ -46,6 +46,7 @@ class Solution {
   [[nodiscard]] const Setup& setup() const { return setup_; }
   [[nodiscard]] const PivotMatching& matching() const { return adiabatic_->matching(); }
   [[nodiscard]] Budget new_budget() const { return Budget(execution_.interrupt); }
+  [[nodiscard]] const Execution& execution() const { return execution_; }
   [[nodiscard]] int threads() const { return execution_.threads; }
   Spectra& spectra(Block block);
   SpectrumTable& table_of(Block block);

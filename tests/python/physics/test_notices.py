@@ -116,3 +116,16 @@ def test_decays_settle_what_isocurvature_does():
     model = with_partner("5e-19 * b^2", 0.005)
     assert "isocurvature_remains" in notices(model)
     assert notices(model, reheating={"decay": [1e-11, 1e-21]}) == {}
+
+
+@pytest.mark.parametrize(("digits", "noisy"), [(5, True), (7, True), (10, False), (17, False)])
+def test_a_table_saved_with_few_digits(digits, noisy):
+    """The notice must agree with the true error, against the formula that the table samples."""
+    x = np.linspace(-0.5, 8, 400)
+    y = [float(f"{value:.{digits}g}") for value in (1 - np.exp(-0.8 * x)) ** 2]
+    model = {"fields": ["a"], "initial": {"phi": [6]}}
+    exact = mmc.Model(model | {"potential": "1e-10 * (1 - exp(-0.8 * a))^2"}).solve()
+    tables = {"U": {"x": x.tolist(), "y": y}}
+    solution = mmc.Model(model | {"potential": "1e-10 * U(a)", "tables": tables}).solve()
+    assert (abs(solution["n_s"] - exact["n_s"]) > 1e-4) == noisy
+    assert ("noisy_table" in solution.notices()) == noisy
