@@ -1,6 +1,10 @@
 #include "guard.h"
-#include "mmc.h"
+#include "handles.h"
+#include "libmmc/observables/reheating_history.h"
 
-int mmc_reheating_history(const mmc_solution*, size_t, mmc_frame**) {
-  return mmc::capi::guard([] { throw mmc::Error(mmc::Reason::kInternal, "not written yet"); });
+int mmc_reheating_history(const mmc_solution* solution, size_t n, mmc_frame** frame) {
+  return mmc::capi::create(frame, "frame", [&] {
+    mmc::capi::require_length(n, "a history");
+    return mmc::reheating_history(mmc::capi::unwrap(solution), n);
+  });
 }

@@ -1,6 +1,8 @@
 // The final curvature perturbation as a function of the perturbations at the end of inflation.
 #pragma once
 
+#include <memory>
+
 #include "libmmc/background/dynamics.h"
 #include "libmmc/modes/adjoint_solutions.h"
 #include "libmmc/support/budget.h"
@@ -23,5 +25,14 @@ class FinalCurvature {
   // zeta_ab u^b.
   virtual PhasePair hessian_times(const PhasePair& direction, Budget& budget) const = 0;
 };
+
+class DecayHistory;
+
+// Null if zeta is R at the end: with one field, or with neither decays nor end.surface. The setup
+// must outlive the result.
+std::shared_ptr<const FinalCurvature> final_curvature(const Setup& setup,
+                                                      const BackgroundState& end,
+                                                      std::shared_ptr<const DecayHistory> decays,
+                                                      Budget& budget);
 
 }  // namespace mmc

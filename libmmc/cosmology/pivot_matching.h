@@ -10,6 +10,7 @@
 
 namespace mmc {
 
+class DecayHistory;
 class FinalCurvature;
 
 struct PivotMatching {
@@ -21,6 +22,7 @@ struct PivotMatching {
   double reheating_k = std::numeric_limits<double>::infinity();
   // Null if the final curvature perturbation is R at the end of inflation.
   std::shared_ptr<const FinalCurvature> final_curvature{};
+  std::shared_ptr<const DecayHistory> decays{};  // with `reheating.decay`
 };
 
 // Turns k in 1/Mpc into one trajectory's units.
@@ -39,6 +41,7 @@ class KNormalization {
 
 // `amplitude` gives P_R at the pivot for a trial pivot matching; only `normalize` needs it.
 PivotMatching match_pivot(const Setup& setup, DenseOutput& dense_output,
-                          const std::function<double(const PivotMatching&)>& amplitude);
+                          const std::function<double(const PivotMatching&)>& amplitude,
+                          Budget& budget);
 
 }  // namespace mmc

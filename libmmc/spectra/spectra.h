@@ -1,4 +1,4 @@
-// The spectra at the end of inflation on one background, by k in 1/Mpc. Safe to share among
+// The spectra on one background, by k in 1/Mpc. Safe to share among
 // threads.
 #pragma once
 
@@ -35,10 +35,15 @@ class Spectra {
   [[nodiscard]] RefinementLevel& level() { return level_; }
   [[nodiscard]] const PivotMatching& matching() const { return matching_; }
   [[nodiscard]] const KNormalization& k_normalization() const { return k_normalization_; }
-  [[nodiscard]] ModeSource& source();
+  [[nodiscard]] ModeSource& source() { return source_for(matching_); }
 
  private:
-  [[nodiscard]] Wavenumber outside_at_end(double ln_k) const;
+  // P_R at the pivot, while `normalize` is still looking for the scale of V.
+  double trial_amplitude(const PivotMatching& trial, Budget& budget);
+  ModeSource& source_for(const PivotMatching& matching);
+  // The largest k in 1/Mpc for which separate universes give the final curvature perturbation.
+  [[nodiscard]] double last_final_k() const;
+  [[nodiscard]] Wavenumber outside_horizon(Block block, double ln_k) const;
 
   const Setup& setup_;
   RefinementLevel level_;
