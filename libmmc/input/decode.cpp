@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
+#include <boost/locale/utf.hpp>
 #include <cerrno>
 #include <cstdio>
+#include <iterator>
 #include <memory>
 #include <system_error>
 
@@ -14,24 +15,16 @@
 namespace mmc {
 namespace {
 
+namespace utf = boost::locale::utf;
+using Utf8 = utf::utf_traits<char>;
+
 constexpr char32_t kReplacement = 0xFFFD;
 
 char32_t byte_at(std::string_view bytes, std::size_t i) {
   return static_cast<unsigned char>(bytes[i]);
 }
 
-void append_utf8(std::string& text, char32_t c) {
-  if (c < 0x80) {
-    text += static_cast<char>(c);
-    return;
-  }
-  unsigned more = c < 0x800 ? 1 : 2;
-  if (c >= 0x10000) more = 3;
-  text += static_cast<char>((0xFF80U >> more) | (c >> (6 * more)));
-  while (more-- > 0) text += static_cast<char>(0x80U | ((c >> (6 * more)) & 0x3FU));
-}
-
-bool is_character(char32_t c) { return c < 0xD800 || (c > 0xDFFF && c <= 0x10FFFF); }
+void append_utf8(std::string& text, char32_t c) { Utf8::encode(c, std::back_inserter(text)); }
 
 char32_t from_windows_1252(char32_t byte) {
   constexpr std::u32string_view kPunctuation = U"\u2018\u2019\u201C\u201D\u2022\u2013\u2014";
@@ -41,20 +34,12 @@ char32_t from_windows_1252(char32_t byte) {
 
 // Removes the first character from `bytes`.
 char32_t take_utf8(std::string_view& bytes) {
-  constexpr std::array<char32_t, 4> kLeast{0, 0x80, 0x800, 0x10000};
+  auto next = bytes.begin();
+  const char32_t c = Utf8::decode(next, bytes.end());
+  const bool valid = utf::is_valid_codepoint(c);
   const char32_t lead = byte_at(bytes, 0);
-  bytes.remove_prefix(1);
-  if (lead < 0x80) return lead;
-  const auto ones = static_cast<unsigned>(std::countl_one(static_cast<unsigned char>(lead)));
-  const std::string_view tail = bytes.substr(0, ones - 1);
-  if (ones == 1 || ones > 4 || tail.size() + 1 != ones) return from_windows_1252(lead);
-  char32_t c = lead & (0x7FU >> ones);
-  for (std::size_t i = 0; i < tail.size(); ++i) c = (c << 6U) | (byte_at(tail, i) & 0x3FU);
-  if (std::ranges::any_of(tail, starts_character) || c < kLeast[tail.size()] || !is_character(c)) {
-    return from_windows_1252(lead);
-  }
-  bytes.remove_prefix(tail.size());
-  return c;
+  bytes.remove_prefix(valid ? static_cast<std::size_t>(next - bytes.begin()) : 1);
+  return valid ? c : from_windows_1252(lead);
 }
 
 struct Encoding {
@@ -91,7 +76,7 @@ char32_t take(std::string_view& bytes, Encoding encoding) {
   if (encoding.width == 2 && c >= 0xD800 && c < 0xDC00) {
     c = 0x10000 + ((c - 0xD800) << 10U) + (take_unit(bytes, encoding) & 0x3FFU);
   }
-  return is_character(c) ? c : kReplacement;
+  return utf::is_valid_codepoint(c) ? c : kReplacement;
 }
 
 bool is_in(char32_t c, std::u32string_view set) { return set.find(c) != std::u32string_view::npos; }
@@ -111,6 +96,7 @@ char32_t plain_layout(char32_t c) {
 
 char32_t plain_symbol(char32_t c) {
   if (c < 0x80) return c;
+  if (c >= 0xFF01 && c <= 0xFF5E) return c - 0xFF01 + '!';  // the full-width forms of ASCII
   if ((c >= 0x2010 && c <= 0x2015) || c == 0x2212) return '-';
   if (is_in(c, U"\u00D7\u00B7\u22C5\u2217")) return '*';
   if (is_in(c, U"\u00F7\u2215\u2044")) return '/';
@@ -121,7 +107,7 @@ char32_t plain_symbol(char32_t c) {
 
 [[noreturn]] void refuse_size(const std::string& what) {
   throw Error(Reason::kBadInput, what + " is larger than the limit of " +
-                                     std::to_string(kLargestFile / 1'000'000) + " MB");
+                                     std::to_string(kLargestFile / 1'000'000) + " MB; shorten it");
 }
 
 }  // namespace
@@ -130,7 +116,7 @@ std::string read_file(const std::string& path, const std::string& role) {
   const std::string what = role + " '" + path + "'";
   const auto fail = [&] {
     const std::string cause = std::generic_category().message(errno);
-    throw Error(Reason::kBadInput, "cannot read " + what + ": " + cause);
+    throw Error(Reason::kBadInput, "cannot read " + what + ": " + cause + "; check the path");
   };
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
                                                              std::fclose);
@@ -156,8 +142,9 @@ std::string decode_text(std::string_view bytes) {
     if (ends_crlf || is_invisible(c)) continue;
     const char32_t plain = plain_layout(c);
     if (plain < ' ' && plain != '\n' && plain != '\t') {
-      throw Error(Reason::kBadInput, "line " + std::to_string(std::ranges::count(text, '\n') + 1) +
-                                         " has a control character: this is not a text file");
+      throw Error(Reason::kBadInput,
+                  "line " + std::to_string(std::ranges::count(text, '\n') + 1) +
+                      " has a control character: this is not a text file; save it as plain text");
     }
     append_utf8(text, plain);
   }

@@ -6,73 +6,33 @@
 
 #include "libmmc/formula/spline.h"
 #include "libmmc/input/decode.h"
+#include "libmmc/input/table_file.h"
 #include "libmmc/support/error.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
 namespace {
 
-constexpr std::size_t kMostPoints = 200'000;  // in all tables together
-
-// Splits at commas if nothing else separates the values, so that decimal commas stay visible.
-std::vector<std::string_view> split_row(std::string_view row) {
-  std::vector<std::string_view> cells;
-  const auto split_at = [&](std::string_view separators) {
-    cells.clear();
-    for (std::string_view rest = row; !rest.empty();) {
-      std::string_view cell = rest.substr(0, rest.find_first_of(separators));
-      rest.remove_prefix(std::min(rest.size(), cell.size() + 1));
-      cell.remove_prefix(std::min(cell.size(), cell.find_first_not_of("\",")));
-      cell = cell.substr(0, cell.find_last_not_of("\",") + 1);
-      if (!cell.empty()) cells.push_back(cell);
-    }
-  };
-  split_at(" \t;");
-  if (cells.size() == 1) split_at(" \t;,");
-  return cells;
-}
-
-bool looks_numeric(std::string_view cell) {
-  return cell.find_first_of("0123456789+-.#") == 0 || cell == "nan" || cell == "NaN" ||
-         cell == "inf";
-}
-
-// A spreadsheet's error value begins like a comment, but skipping it would drop a point.
-std::string_view without_comment(std::string_view row) {
-  const std::size_t hash = std::min(row.find('#'), row.size());
-  for (const char* error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
-    if (row.substr(hash).starts_with(error)) return row;
-  }
-  return row.substr(0, hash);
-}
-
-void parse_points(std::string_view text, Table& table) {
-  for (int line = 1; !text.empty() && table.x.size() <= kMostPoints; ++line) {
-    const std::string_view row = text.substr(0, text.find('\n'));
-    text.remove_prefix(std::min(text.size(), row.size() + 1));
-    const auto cells = split_row(without_comment(row));
-    if (cells.empty()) continue;
-    if (table.x.empty() && std::ranges::none_of(cells, looks_numeric)) continue;  // a heading
-    const auto x = to_number(cells.front());
-    const auto y = to_number(cells.back());
-    if (cells.size() != 2 || !x || !y) {
-      throw Error(Reason::kBadInput,
-                  "line " + std::to_string(line) + ": expected two finite numbers, x and y, " +
-                      "with decimal points and not decimal commas, but found " + in_quotes(row));
-    }
-    table.x.push_back(*x);
-    table.y.push_back(*y);
-  }
+std::optional<ColumnPair> read_columns(const Tree* node) {
+  if (node == nullptr) return std::nullopt;
+  constexpr std::size_t kMostColumns = 100'000;
+  const std::span<const Tree> items = node->items();
+  if (items.size() != 2) node->fail("give the columns of x and y, counted from 1, as in [1, 2]");
+  return ColumnPair{items[0].count_in(1, kMostColumns) - 1, items[1].count_in(1, kMostColumns) - 1};
 }
 
 void read_points(const Tree& file, const std::filesystem::path& directory, Table& table) {
   const std::string path = (directory / file.text()).string();
+  const std::optional<ColumnPair> columns = read_columns(table.entry->find("columns"));
   try {
     std::error_code ignored;
     if (std::filesystem::is_other(std::filesystem::status(path, ignored))) {
-      throw Error(Reason::kBadInput, "not a regular file");
+      throw Error(Reason::kBadInput, "this is not a regular file; save the table as one");
     }
-    parse_points(plain_symbols(decode_text(read_file(path, "the table"))), table);
+    auto [x, y] =
+        parse_table_file(plain_symbols(decode_text(read_file(path, "the table"))), columns);
+    table.x = std::move(x);
+    table.y = std::move(y);
   } catch (const Error& error) {
     file.fail("in " + in_quotes(file.text()) + ", " + error.what());
   }
@@ -83,16 +43,21 @@ void check_and_order(Table& table) {
   std::vector<double>& x = table.x;
   if (x.size() != table.y.size()) {
     entry.fail("x has " + std::to_string(x.size()) + " values but y has " +
-               std::to_string(table.y.size()));
+               std::to_string(table.y.size()) + "; give one y for each x");
   }
   if (x.size() < formula::Spline::kOrder) {
-    entry.fail("a table needs at least " + std::to_string(formula::Spline::kOrder) + " points");
+    entry.fail("a table needs at least " + std::to_string(formula::Spline::kOrder) +
+               " points, but has " + std::to_string(x.size()) + "; add more");
   }
   const bool falls = x.back() < x.front();
   for (std::size_t i = 1; i < x.size(); ++i) {
     if (falls ? x[i] < x[i - 1] : x[i] > x[i - 1]) continue;
-    entry.fail("x must rise or fall throughout, but point " + std::to_string(i + 1) + " is at " +
-               to_exact_text(x[i]) + ", after " + to_exact_text(x[i - 1]));
+    entry.fail(
+        "x must rise or fall throughout, but point " + std::to_string(i + 1) + " is at " +
+        to_exact_text(x[i]) + ", after " + to_exact_text(x[i - 1]) +
+        (entry.find("file") == nullptr
+             ? "; sort the points, and remove repeats"
+             : "; sort the rows and remove repeats, or if x comes second, add `columns: [2, 1]`"));
   }
   if (falls) {
     std::ranges::reverse(x);
@@ -135,18 +100,22 @@ std::vector<Table> read_tables(const Tree& root, const std::filesystem::path& di
   if (section == nullptr) return tables;
   std::size_t points = 0;
   for (const Tree& entry : section->entries()) {
-    entry.allow({"x", "y", "file"});
+    entry.allow({"x", "y", "file", "columns"});
     Table& table = tables.emplace_back(Table{&entry, {}, {}});
     if (const Tree* file = entry.find("file")) {
-      if (entry.entries().size() > 1) entry.fail("give either `file`, or `x` and `y`");
+      if (entry.find("x") != nullptr || entry.find("y") != nullptr)
+        entry.fail("give either `file`, or `x` and `y`");
       read_points(*file, directory, table);
     } else {
+      if (const Tree* columns = entry.find("columns"))
+        columns->fail("this needs `file`; remove it");
       table.x = entry.at("x").numbers();
       table.y = entry.at("y").numbers();
     }
     points += table.x.size();
-    if (points > kMostPoints) {
-      entry.fail("the tables have more than " + std::to_string(kMostPoints) + " points");
+    if (points > kMostTablePoints) {
+      entry.fail("the tables have more than " + std::to_string(kMostTablePoints) +
+                 " points; keep fewer");
     }
     check_and_order(table);
   }

@@ -20,11 +20,12 @@ std::string number_hint(std::string text) {
   if (text.find(',') != std::string::npos) {
     std::ranges::replace(text, ',', '.');
     return to_number(text) ? "; write a decimal point, not a decimal comma"
-                           : "; a list is written in [...]";
+                           : "; write a list in [...]";
   }
-  return text.find_first_of("*/^(") == std::string::npos
-             ? ""
-             : "; write a plain number such as 2.5e-10 (formulas go under `definitions`)";
+  if (text.find("eV") != std::string::npos) {
+    return "; numbers have no units: divide a mass in GeV by 2.435e18, the reduced Planck mass";
+  }
+  return "; write a plain number such as 2.5e-10 (formulas go under `definitions`)";
 }
 
 }  // namespace
@@ -40,8 +41,11 @@ void Tree::fail(const std::string& problem) const {
 void Tree::require(Kind kind, const char* wanted) const {
   if (kind_ == kind) return;
   const bool cramped = kind == Kind::kMap && text_.find_first_of(":=") != std::string::npos;
+  const bool braces = is_map() && kind == Kind::kScalar;
   fail(std::string("expected ") + wanted + " but found " + describe(*this) +
-       (cramped ? "; write `key: value`, with a space after the colon" : ""));
+       (cramped ? "; write `key: value`, with a space after the colon" : "") +
+       (braces ? "; write a formula with round brackets, and without ':'" : "") +
+       (is_null() ? "; give it a value, or remove the key" : ""));
 }
 
 const std::string& Tree::text() const {
@@ -53,7 +57,10 @@ double Tree::number() const {
   require(Kind::kScalar, "a number");
   const std::string plain = plain_symbols(text_);
   const auto value = to_number(plain);
-  if (!value) fail("expected a finite number but found " + describe(*this) + number_hint(plain));
+  if (!value) {
+    fail("expected a finite number but found " + describe(*this) +
+         (key_ == "T_GeV" ? "; write a plain number, in GeV" : number_hint(plain)));
+  }
   return *value;
 }
 
@@ -111,7 +118,8 @@ std::vector<double> Tree::numbers(std::size_t size) const {
   if (values.size() != size) {
     fail("expected a list of " + std::to_string(size) + ", or one number for all, but found " +
          std::to_string(values.size()) +
-         (values.size() > size ? " (a decimal comma would split a number in two)" : ""));
+         (values.size() > size ? "; remove the others, or write any decimal comma as a point"
+                               : "; add the others"));
   }
   return values;
 }
@@ -135,7 +143,7 @@ const Tree* Tree::find(std::string_view key) const {
 
 const Tree& Tree::at(std::string_view key) const {
   const Tree* entry = find(key);
-  if (entry == nullptr) fail("the key " + in_quotes(key) + " is missing");
+  if (entry == nullptr) fail("the key " + in_quotes(key) + " is missing; add it");
   return *entry;
 }
 

@@ -31,15 +31,15 @@ constexpr std::size_t kLongestKey = 200;
 
 [[noreturn]] void refuse_size(int line) {
   fail_at(line, "the model is too large: the limit is " + std::to_string(kMostNodes) +
-                    " values, with YAML aliases written out");
+                    " values, with YAML aliases written out; shorten it");
 }
 
 [[noreturn]] void refuse_depth(int line) {
-  fail_at(line, "the YAML is nested more than " + std::to_string(kDeepest) + " deep");
+  fail_at(line, "the YAML is nested more than " + std::to_string(kDeepest) + " deep; flatten it");
 }
 
 [[noreturn]] void refuse_rest(int line) {
-  fail_at(line, "unexpected text after the end of the model");
+  fail_at(line, "unexpected text after the end of the model; remove it, or the `---` before it");
 }
 
 // Catches what yaml-cpp would misread, or would hold in memory before its first event.
@@ -50,7 +50,8 @@ void screen(std::string_view text) {
     text.remove_prefix(std::min(text.size(), row.size() + 1));
     const std::size_t start = row.find_first_not_of(" \t");
     if (start == std::string_view::npos || row[start] == '#') continue;
-    if (row.find('\t') < start) fail_at(line, "a tab is used for indentation; YAML needs spaces");
+    if (row.find('\t') < start)
+      fail_at(line, "a tab is used for indentation; YAML needs spaces, so replace it");
     if (row.starts_with("```")) fail_at(line, "remove the Markdown fence around the model");
     ++separators;
     for (const char c : row) {
@@ -75,9 +76,8 @@ void check_bare_key(const Tree& entry) {
     fail_at(entry.line(), "write a decimal point, not a decimal comma, before " + in_quotes(key));
   }
   if (key.find_first_of("()") != std::string::npos) {
-    fail_at(
-        entry.line(),
-        "inside {...}, put a formula with commas in quotes: a comma has cut off " + in_quotes(key));
+    fail_at(entry.line(), "a comma has cut off " + in_quotes(key) +
+                              "; inside {...}, put a formula with commas in quotes");
   }
   if (key.find_first_of(":=") != std::string::npos) {
     fail_at(entry.line(),
@@ -115,7 +115,8 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     const auto found = anchors_.find(anchor);
-    if (found == anchors_.end()) fail_at(mark.line + 1, "this YAML alias contains itself");
+    if (found == anchors_.end())
+      fail_at(mark.line + 1, "this YAML alias contains itself; write it out");
     charge(found->second, open_.size(), mark.line + 1);
     add(found->second, YAML::NullAnchor);
   }
@@ -187,12 +188,12 @@ class TreeBuilder final : public YAML::EventHandler {
       return;
     }
     if (!tree.is_scalar() || tree.text_.size() > kLongestKey) {
-      fail_at(tree.line_, "a key must be a name of at most 200 bytes");
+      fail_at(tree.line_, "a key must be a name of at most 200 bytes; write `name: value`");
     }
     const auto [first, is_new] = map.key_lines.emplace(tree.text_, tree.line_);
     if (!is_new) {
       fail_at(tree.line_, "the key " + in_quotes(tree.text_) + " is given twice (first on line " +
-                              std::to_string(first->second) + ")");
+                              std::to_string(first->second) + "); keep one");
     }
     map.key = std::move(tree);
   }

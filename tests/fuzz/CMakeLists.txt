@@ -9,21 +9,22 @@ set(CMAKE_CXX_STANDARD 20)
 get_filename_component(root ${PROJECT_SOURCE_DIR}/../.. ABSOLUTE)
 
 find_package(Eigen3 REQUIRED NO_MODULE)
-find_package(pegtl REQUIRED)
+find_package(Boost 1.74 REQUIRED NO_MODULE)
 find_package(yaml-cpp REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS
-  ${root}/libmmc/formula/*.cpp ${root}/libmmc/model/*.cpp ${root}/libmmc/support/text.cpp)
+  ${root}/libmmc/formula/*.cpp ${root}/libmmc/input/*.cpp ${root}/libmmc/compile/*.cpp
+  ${root}/libmmc/numerics/structured_matrix.cpp ${root}/libmmc/support/text.cpp)
 add_library(readers STATIC ${sources})
 target_include_directories(readers PUBLIC ${root})
 target_compile_definitions(readers PUBLIC _GLIBCXX_ASSERTIONS)
 target_compile_options(readers PUBLIC
   -O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
-target_link_libraries(readers PUBLIC Eigen3::Eigen taocpp::pegtl
+target_link_libraries(readers PUBLIC Eigen3::Eigen Boost::headers
   $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
 
 add_custom_target(fuzz)
-set(model_seeds ${root}/docs/examples/model-file ${root}/tests/reference)
+set(model_seeds ${root}/docs/examples/model-file ${root}/tests/reference ${root}/tests/literature)
 file(STRINGS formulas.txt formulas)
 foreach(formula IN LISTS formulas)
   string(MD5 name "${formula}")

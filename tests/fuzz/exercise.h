@@ -7,17 +7,19 @@
 #include <vector>
 
 #include "libmmc/compile/model.h"
+#include "libmmc/compile/table_noise.h"
 #include "libmmc/support/error.h"
 
 namespace mmc::testing {
 
-inline void exercise_watch(FeatureStepLimiter& watch, std::vector<double> phi) {
+inline void exercise_step_limiter(FeatureStepLimiter& limiter, std::vector<double> phi) {
   std::vector<double> from;
   std::vector<double> to;
-  watch.record_arguments(phi, from);
+  limiter.record_arguments(phi, from);
   phi[0] -= 1;
-  watch.record_arguments(phi, to);
-  if (!(watch.step_ratio(from, to) >= 0)) throw std::logic_error("a stride is NaN or negative");
+  limiter.record_arguments(phi, to);
+  if (!(limiter.step_ratio(from, to) >= 0))
+    throw std::logic_error("a step ratio is NaN or negative");
 }
 
 inline void exercise_potential(const Potential& potential, const std::vector<double>& phi) {
@@ -31,7 +33,7 @@ inline void exercise_potential(const Potential& potential, const std::vector<dou
   std::vector<SeparableTerm> terms(phi.size());
   if (potential.is_separable()) evaluator->separate(phi, terms);
   evaluator->table_left(phi);
-  exercise_watch(*evaluator, phi);
+  exercise_step_limiter(*evaluator, phi);
 }
 
 inline void exercise_metric(const FieldMetric& metric, const std::vector<double>& phi) {
@@ -39,7 +41,7 @@ inline void exercise_metric(const FieldMetric& metric, const std::vector<double>
   Geometry geometry;
   std::vector<double> tidal(phi.size() * phi.size());
   if (evaluator->geometry(phi, geometry)) evaluator->tidal(phi, geometry, phi, tidal);
-  exercise_watch(*evaluator, phi);
+  exercise_step_limiter(*evaluator, phi);
 }
 
 // Reads a model and evaluates all its formulas. False if it is refused; any other exception is a
@@ -49,11 +51,18 @@ inline bool exercise(std::string_view text) {
     Model model = Model::from_yaml(text);
     model.set(model.settable_names().front(), 0.5);
     const Setup setup = model.setup();
-    const std::vector<double>& phi = setup.initial.phi;
+    model.fingerprint();
+    with_table_noise(setup);
+    std::vector<double> phi = setup.initial.phi;
+    phi.resize(setup.fields(), 0.5);  // if the start is left to the solver
     exercise_potential(*setup.potential, phi);
     if (setup.cdm) exercise_potential(*setup.cdm, phi);
     if (setup.metric) exercise_metric(*setup.metric, phi);
     const std::vector<double> variables(2 * phi.size() + 2, 0.5);
+    if (setup.end.surface) exercise_potential(*setup.end.surface, variables);
+    for (const auto& rate : setup.reheating.value_or(Reheating()).decay_rates) {
+      exercise_potential(*rate, phi);
+    }
     const InitialState state = setup.initial_state.value_or(InitialState());
     for (const FunctionFactory& make :
          {setup.end.condition, state.alpha, state.beta, state.phase}) {

@@ -16,5 +16,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       "definitions: {u: m * phi^2}\ntables: {f: {x: [0, 1, 2, 3, 4, 5], y: [1, 0, 2, 5, 3, 1]}}\n" +
       (is_condition ? "potential: " + all + "\nend:\n  when: '" : "potential: '" + all + " + ") +
       formula + "'");
+  // Here a and b are superfields.
+  mmc::testing::exercise(
+      "fields: [x, y]\ninitial: {phi: 1}\nparameters: {p: 2}\n"
+      "supergravity:\n  superfields: {a: x + i * y / p, b: 0}\n" +
+      std::string(size % 2 == 0 ? "  K: abs(a)^2 + abs(b)^2\n  W: '" : "  W: a * b\n  K: '") +
+      formula + "'");
   return 0;
 }

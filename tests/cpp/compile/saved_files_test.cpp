@@ -94,21 +94,32 @@ TEST(SavedFiles, AnUnclearMeaningIsRefusedWithItsLine) {
 TEST(SavedFiles, TablesMayComeFromSpreadsheets) {
   const auto path = std::filesystem::temp_directory_path() /
                     ("mmc-table-" + std::to_string(std::random_device()()) + ".csv");
-  const auto read = [&](const std::string& bytes) {
+  const auto read = [&](const std::string& bytes, const std::string& keys = "") {
     std::ofstream(path, std::ios::binary) << bytes;
     return starting_potential(
-        model_text("1", "f(phi)", "tables: {f: {file: " + path.string() + "}}"));
+        model_text("1", "f(phi)", "tables: {f: {file: " + path.string() + keys + "}}"));
   };
   const std::string rows = "-1.5 0\n1.0 3\n2 4\n3 1\n4 0\n5 2\n";
   for (const std::string& bytes :
        {rows, "\xEF\xBB\xBFx,y\r\n" + replaced(replaced(rows, " ", ","), "\n", "\r\n"),
         "# note\n\n\"x\";\"y\"\n" + replaced(rows, " ", ";") + ";\n", replaced(rows, " ", " , "),
         replaced(rows, " ", "\t"), replaced(rows, "-", "\u2212"), replaced(rows, " ", "d0 "),
-        widened({rows.begin(), rows.end()}, 2, false)}) {
+        widened({rows.begin(), rows.end()}, 2, false), replaced(replaced(rows, " ", ";"), ".", ","),
+        "k V\n1/Mpc -\n" + rows, "```\n" + rows + "```\n", replaced(rows, "3", "\uFF13")}) {
     EXPECT_NEAR(read(bytes), 3, 1e-14) << bytes;  // a point of the table, but for rounding
   }
-  expect_error([&] { read(replaced(rows, ".", ",")); }, {"line 1", "decimal comma"});
-  expect_error([&] { read(rows + "6 7 8"); }, {"line 7", "two finite numbers"});
+  const std::string three = replaced(rows, " ", " note ");
+  expect_error([&] { read(three); }, {"line 1", "3 columns", "columns: [1, 2]"});
+  expect_error([&] { read(three, ", columns: [1, 4]"); }, {"3 columns"});
+  EXPECT_NEAR(read(three, ", columns: [1, 3]"), 3, 1e-14);
+  expect_error([&] { read(replaced(rows, " ", ",,7,"), ", columns: [1, 3]"); }, {"empty cell"});
+  const std::string swapped = "0 -1.5\n3 1\n4 2\n1 3\n0 4\n2 5\n";
+  expect_error([&] { read(swapped); }, {"columns: [2, 1]"});
+  EXPECT_NEAR(read(swapped, ", columns: [2, 1]"), 3, 1e-14);
+  expect_error([&] { read("0 1,234\n1 2\n"); }, {"line 1", "'1,234'", "thousands"});
+  expect_error([&] { read(rows + "6 7 8"); }, {"line 7", "expected 2 values"});
+  expect_error([&] { read(rows + "6,"); }, {"line 7", "expected 2 values"});
+  expect_error([&] { read("x y\n"); }, {"no numbers"});
   expect_error([&] { read("nan inf\n" + rows); }, {"line 1"});
   expect_error([&] { read(replaced(rows, "3 1", "#DIV/0! 1")); }, {"line 4", "#DIV/0!"});
   expect_error([&] { read("#N/A #N/A\n" + rows); }, {"line 1", "#N/A"});
