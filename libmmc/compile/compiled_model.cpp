@@ -138,7 +138,10 @@ class FormulaReader {
     for (const Tree& item : row.items()) entries.push_back(formula_of(item, Variables::kFields));
     if (entries.size() != n_) {
       row.fail("expected " + std::to_string(n_) + " formulas, one for each field, but found " +
-               std::to_string(entries.size()));
+               std::to_string(entries.size()) +
+               (entries.size() < n_
+                    ? "; add the others"
+                    : "; remove the others, or put a formula with commas in quotes"));
     }
     return entries;
   }
@@ -158,7 +161,7 @@ class FormulaReader {
       return diagonal_matrix(std::vector(n_, formula_of(node, Variables::kFields)));
     if (node.items().empty() || !node.items().front().is_list())
       return diagonal_matrix(read_row(node));
-    if (node.items().size() != n_) node.fail("expected one row for each field");
+    if (node.items().size() != n_) node.fail("give one row for each field");
     std::vector<Expr> entries;
     for (const Tree& row : node.items())
       std::ranges::copy(read_row(row), std::back_inserter(entries));
@@ -251,7 +254,10 @@ class FormulaReader {
     const Tree* when = end == nullptr ? nullptr : end->find("when");
     if (when == nullptr) return;
     const Expr condition = translate_condition(parse_formula(*when), symbols_);
-    if (!condition.varies()) when->fail("the condition does not change as inflation goes on");
+    if (!condition.varies())
+      when->fail(
+          "the condition does not change as inflation goes on; make it depend on a field, epsilon "
+          "or N");
     compiled_.end_condition = compile_function(condition, 2 * n_ + 2);
     if (compiled_.options.end.on_condition) compiled_.end_surface = compile_surface(condition);
     for (const Expr part : formula::subexpressions({&condition, 1})) {
@@ -328,7 +334,7 @@ std::shared_ptr<const CompiledModel> compile_model(std::string_view bytes,
                                                    const PotentialCallback& callback) {
   const std::string text = decode_text(bytes);
   const Tree root = Tree::parse(text);
-  if (root.is_null()) root.fail("it is empty; a model needs `fields` and `potential`");
+  if (root.is_null()) root.fail("it is empty; give at least `fields` and `potential`");
   root.allow({"fields", "potential", "parameters", "definitions", "tables", "metric", "initial",
               "pivot", "end", "reheating", "normalize", "cdm_isocurvature", "delta_N",
               "initial_state", "precision", "output", "priors", "gravity", "supergravity"});

@@ -13,14 +13,19 @@
 namespace mmc {
 namespace {
 
+// The quick climb from a built-in's guess begins with a step of about 1.4e-3 in phi. Where that
+// would leave the slope, the start is searched for, as for any formula.
+constexpr double kSmallestGuess = 3e-3;
+
 bool is_missing(double value) { return std::isnan(value); }
 
 [[noreturn]] void refuse_name(const CompiledModel& compiled, std::string_view name) {
   std::string advice = suggestion(name, compiled.names.names());
   if (name == "tolerance") advice = "; give it as precision.tolerance";
-  if (name == "N_pivot") advice = ": `reheating` determines it";
-  if (name == "A_s") advice = ": that needs `normalize`";
-  if (name == "w_reh" || name == "T_reh_GeV") advice = ": that needs `reheating` with w and T_GeV";
+  if (name == "N_pivot") advice = ": `reheating` determines it; remove that to set it";
+  if (name == "A_s") advice = "; add `normalize: {A_s: 2.1e-9}` to the model";
+  if (name == "w_reh" || name == "T_reh_GeV")
+    advice = "; add `reheating: {w: ..., T_GeV: ...}` to the model";
   throw Error(Reason::kBadInput, "this model has no settable number " + in_quotes(name) + advice);
 }
 
@@ -95,8 +100,9 @@ double Model::get(std::string_view name) const {
   if (slot == nullptr) refuse_name(*compiled_, name);
   const std::span values(&numbers_[slot->first], slot->count);
   if (std::ranges::any_of(values, is_missing)) {
-    throw Error(Reason::kUndefined,
-                in_quotes(name) + " has no value: it is left to the solver or to `priors`");
+    throw Error(
+        Reason::kUndefined,
+        in_quotes(name) + " has no value: it is left to the solver or to `priors`; set it first");
   }
   if (std::ranges::min(values) != std::ranges::max(values)) {
     throw Error(Reason::kUndefined, in_quotes(name) +
@@ -197,6 +203,10 @@ InitialConditions Model::initial_conditions(const Setup& setup) const {
     if (!std::isfinite(initial.phi[0])) {
       throw Error(Reason::kBadPotential,
                   "with these parameters the potential has no slope to start on; change them");
+    }
+    if (std::abs(initial.phi[0]) < kSmallestGuess) {
+      initial.near = initial.phi[0];
+      initial.phi.clear();
     }
     return initial;
   }

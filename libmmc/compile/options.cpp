@@ -41,7 +41,7 @@ void check_field_name(const Tree& item, std::size_t index) {
                         name.find_first_not_of("0123456789", 4) == std::string::npos;
   if (numbered && name != element_name("phi", index)) {
     item.fail("phi_1, phi_2, ... are the fields in order, so this one cannot be " +
-              in_quotes(name));
+              in_quotes(name) + "; rename it");
   }
 }
 
@@ -56,13 +56,13 @@ std::vector<std::string> read_fields(const Tree& node) {
     return names;
   }
   if (node.items().empty() || node.items().size() > kMostFields) {
-    node.fail("a model has from 1 to " + std::to_string(kMostFields) + " fields");
+    node.fail("a model has from 1 to " + std::to_string(kMostFields) + " fields; list that many");
   }
   std::set<std::string> seen;
   for (const Tree& item : node.items()) {
     check_field_name(item, names.size());
     if (!seen.insert(plain_symbols(item.text())).second) {
-      item.fail("the field " + in_quotes(item.text()) + " is given twice");
+      item.fail("the field " + in_quotes(item.text()) + " is given twice; rename one");
     }
     names.push_back(item.text());
   }
@@ -105,15 +105,22 @@ void read_near(const Tree& initial, CompiledModel& compiled) {
   compiled.options.initial.near = near.number();
 }
 
+// For `initial: {a: 1, b: 2}`.
+void refuse_bare_fields(const Tree& node, const std::vector<std::string>& fields) {
+  std::string values;
+  bool is_bare = false;
+  for (const Tree& entry : node.entries()) {
+    if (std::ranges::count(fields, entry.key()) == 0 || !entry.is_scalar()) continue;
+    is_bare = is_bare || (entry.key() != "phi" && entry.key() != "near");
+    values.append(values.empty() ? "" : ", ").append(entry.key() + ": " + entry.text());
+  }
+  if (is_bare)
+    node.fail("the fields' values go under `phi`; write initial: {phi: {" + values + "}}");
+}
+
 void read_initial(const Tree& node, CompiledModel& compiled) {
   const std::vector<std::string>& fields = compiled.options.field_names;
-  for (const Tree& entry : node.entries()) {
-    if (entry.key() != "phi" && entry.key() != "near" &&
-        std::ranges::count(fields, entry.key()) > 0) {
-      entry.fail("the fields' values go under `phi`; write initial: {phi: {" + entry.key() +
-                 ": ...}}");
-    }
-  }
+  refuse_bare_fields(node, fields);
   node.allow({"phi", "dphi_dN", "dphi_dt", "near"});
   if (node.find("near") != nullptr) return read_near(node, compiled);
   const Tree* per_efold = node.find("dphi_dN");
@@ -153,7 +160,7 @@ void read_end(const Tree& node, CompiledModel& compiled) {
   }
   if (const Tree* last = node.find("last")) end.last = last->boolean();
   if (const Tree* pause = node.find("max_pause")) {
-    if (!end.last) pause->fail("this needs `last: true`");
+    if (!end.last) pause->fail("this needs `last: true`; add that, or remove this");
     end.max_pause = pause->positive();
   }
 }
@@ -180,7 +187,7 @@ void read_reheating(const Tree& node, CompiledModel& compiled) {
   }
   if (instant != nullptr && instant->boolean()) {
     if (node.find("w") != nullptr || node.find("T_GeV") != nullptr) {
-      node.fail("instant reheating takes neither w nor T_GeV");
+      node.fail("instant reheating takes neither w nor T_GeV; remove them, or `instant`");
     }
     return;
   }
@@ -261,15 +268,17 @@ std::vector<double> read_wavenumbers(const Tree& node) {
     }
     const double least = std::ranges::min(k);
     if (least <= 0) {
-      list->fail("wavenumbers must be positive, not " + to_text(least) +
-                 (least == 0 ? " (is there a decimal comma?)" : ""));
+      list->fail(
+          "wavenumbers must be positive, not " + to_text(least) +
+          (least == 0 ? "; write any decimal comma as a point" : "; give k, not its logarithm"));
     }
     return k;
   }
   const double low = lowest == nullptr ? kDefaultLowestK : lowest->positive();
   const double high = highest == nullptr ? kDefaultHighestK : highest->positive();
   if (low >= high) {
-    node.fail("k_min (" + to_text(low) + ") must be less than k_max (" + to_text(high) + ")");
+    node.fail("k_min (" + to_text(low) + ") must be less than k_max (" + to_text(high) +
+              "); swap them");
   }
   return log_grid(low, high,
                   points == nullptr ? kDefaultPoints : points->count_in(2, kMostWavenumbers));

@@ -12,7 +12,8 @@ constexpr std::size_t kMostNumbers = 500'000;
 
 void check_count(const Tree& entry, const std::vector<double>& numbers) {
   if (numbers.size() > kMostNumbers) {
-    entry.fail("the model has more than " + std::to_string(kMostNumbers) + " numbers");
+    entry.fail("the model has more than " + std::to_string(kMostNumbers) +
+               " numbers; use fewer fields or matrices");
   }
 }
 
@@ -46,7 +47,7 @@ void Parameters::declare(const Tree& entry, bool optional) {
   if (shape == Shape::kList) append(entry);
   if (shape != Shape::kMatrix) return;
   if (entry.items().size() != fields_) {
-    entry.fail("a matrix needs one row for each of the " + std::to_string(fields_) + " fields");
+    entry.fail("give a matrix one row for each of the " + std::to_string(fields_) + " fields");
   }
   for (const Tree& row : entry.items()) append(row);
 }
@@ -126,7 +127,7 @@ void Parameters::publish(NumberNames& names, const NumberNames& reserved) const 
       publish_one(parameter, names, reserved);
     } else if (!parameter.optional) {
       parameter.entry->fail("no formula uses the parameter " + in_quotes(parameter.entry->key()) +
-                            "; remove it");
+                            "; use it, or remove it");
     }
   }
 }

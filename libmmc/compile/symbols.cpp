@@ -78,7 +78,9 @@ Symbols::Symbols(const Tree& root, const std::vector<std::string>& fields,
     for (const Tree& entry : section->entries()) {
       length += entry.text().size();
       if (length > formula::kLongestFormula) {
-        entry.fail("the definitions together are longer than the limit of a million characters");
+        entry.fail(
+            "the definitions together are longer than the limit of a million characters; write "
+            "terms that repeat over the fields with sum(...)");
       }
       claim(entry, "a definition");
       definitions_.emplace(plain_symbols(entry.key()),
@@ -273,7 +275,8 @@ std::vector<std::string> Symbols::table_names() const {
 void Symbols::check_all_used() const {
   const auto check = [](const auto& all) {
     for (const auto& [name, named] : all) {
-      if (!named.used) named.entry->fail("no formula uses " + in_quotes(name) + "; remove it");
+      if (!named.used)
+        named.entry->fail("no formula uses " + in_quotes(name) + "; use it, or remove it");
     }
   };
   check(definitions_);

@@ -1,12 +1,14 @@
 // What the names in a model's formulas stand for.
 #pragma once
 
+#include <compare>
 #include <cstddef>
 #include <cstdint>
 #include <map>
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "libmmc/compile/parameters.h"
@@ -34,7 +36,12 @@ struct Scope {
   bool in_sum = false;
   std::optional<std::size_t> row;  // inside double_sum(): I, while J runs over the fields
 
-  auto operator<=>(const Scope&) const = default;
+  // By hand, since libc++ 16 cannot order an optional with <=>.
+  bool operator==(const Scope&) const = default;
+  std::strong_ordering operator<=>(const Scope& other) const {
+    return std::tuple(variables, in_sum, row.value_or(SIZE_MAX)) <=>
+           std::tuple(other.variables, other.in_sum, other.row.value_or(SIZE_MAX));
+  }
 };
 
 // Thrown for a name that exists, but cannot be used where it stands.

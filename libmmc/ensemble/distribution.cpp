@@ -98,8 +98,8 @@ std::vector<Distribution> read_distributions(const Tree& node, std::size_t size)
     node.fail("a list of plain numbers draws nothing; for a range, write {uniform: [min, max]}");
   }
   if (node.items().size() != size) {
-    node.fail("give one distribution, or a list of " + std::to_string(size) + "; this list has " +
-              std::to_string(node.items().size()));
+    node.fail("this list has " + std::to_string(node.items().size()) +
+              "; give one distribution, or a list of " + std::to_string(size));
   }
   for (const Tree& item : node.items()) {
     result.emplace_back(item);

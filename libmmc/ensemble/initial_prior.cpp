@@ -61,7 +61,7 @@ InitialPrior::InitialPrior(const Tree& node, const Model& model) {
     return;
   }
   if (efolds_) {
-    motion->fail("the iso_N surface is defined in slow roll, and takes no velocities");
+    motion->fail("the iso_N surface is defined in slow roll, and takes no velocities; remove this");
   }
   velocity_kind_ = motion->key() == "dphi_dN" ? VelocityKind::kPerEfold : VelocityKind::kPerTime;
   if (motion->key() == "energy_scale") {
@@ -113,7 +113,8 @@ InitialConditions InitialPrior::draw_equal_energy(const Setup& setup, double den
   throw Error(Reason::kBadStart, "none of " + std::to_string(kEnergyTries) +
                                      " points from priors.initial.phi has V below "
                                      "energy_scale^4 = " +
-                                     to_text(density));
+                                     to_text(density) +
+                                     "; raise energy_scale, or draw phi lower down");
 }
 
 }  // namespace mmc

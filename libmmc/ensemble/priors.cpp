@@ -92,7 +92,8 @@ Model Priors::draw(const Model& model, std::uint64_t seed, std::uint64_t index) 
     }
   } catch (const Error& error) {
     // The tail of a sound prior, such as a normal N_pivot below zero: the request was not wrong.
-    throw Error(Reason::kBadStart, std::string("a drawn number is out of range: ") + error.what());
+    throw Error(Reason::kBadStart, std::string("a drawn number is out of range: ") + error.what() +
+                                       "; narrow its prior");
   }
   if (initial_) {
     initial_->apply(drawn, id);

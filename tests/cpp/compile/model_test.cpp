@@ -1,4 +1,5 @@
 // Reading the keys of a model, and setting its numbers.
+#include "libmmc/background/start.h"
 #include "tests/cpp/compile/probe.h"
 
 namespace mmc::testing {
@@ -61,7 +62,7 @@ TEST(Model, OneNumberIsAListIfOnlySumsUseIt) {
 
 TEST(Model, RefusesWrongNamesAndValues) {
   Model model = Model::from_yaml(two_fields("reheating: {w: 0, T_GeV: 1e9}"));
-  expect_error([&] { model.set("phi0_3", 1); }, {"'phi0_3'", "did you mean"});
+  expect_error([&] { model.set("phi0_3", 1); }, {"'phi0_3'", "the choices are"});
   expect_error([&] { model.set("N_pivot", 50); }, {"reheating"});
   expect_error([&] { model.set("A_s", 1e-9); }, {"normalize"});
   expect_error([&] { model.set("c", NAN); }, {"finite"});
@@ -69,15 +70,51 @@ TEST(Model, RefusesWrongNamesAndValues) {
   expect_error([&] { model.set_tolerance(1); }, {"tolerance"});
   expect_error([&] { (void)model.get("m"); }, {"m_1"}, Reason::kUndefined);
   EXPECT_EQ(model.get("c"), 3);
+  expect_error([&] { model.set("k_pivot", 0); }, {"positive"});
+  model.set("k_pivot", 0.05);
+  EXPECT_EQ(model.setup().pivot.k, 0.05);
 }
 
 TEST(Model, SettingOneVelocityLeavesTheOthersInSlowRoll) {
   Model model = Model::from_yaml(two_fields("metric: [1, 4]"));
   model.set("dphi0_1", 0.25);
-  const InitialConditions initial = model.setup().initial;
-  EXPECT_EQ(initial.kind, VelocityKind::kPerEfold);
-  EXPECT_EQ(initial.velocity[0], 0.25);
-  EXPECT_DOUBLE_EQ(initial.velocity[1], -4.0 / 4 / 6);  // -G^bb V_b / V
+  const State state = starting_state(model.setup());
+  EXPECT_DOUBLE_EQ(state[3] / state[2], -4.0 / 4 / 6 / 0.25);  // dphi/dN = -G^bb V_b / V
+}
+
+TEST(Model, TakesTheStartByName) {
+  const std::string start = "fields: [a, b]\npotential: a * b\ninitial: ";
+  const Model model = Model::from_yaml(start + "{phi: {b: 2, a: 1}, dphi_dt: {b: 4, a: 3}}");
+  EXPECT_EQ(starting_state(model.setup()), (Values{1, 2, 3, 4}));
+  expect_refused(start + "{phi: {a: 1}}", {"'b' has no starting value"});
+  expect_refused(start + "{phi: {a: 1, c: 2}}", {"no field 'c'"});
+  expect_refused(start + "{phi: 1, dphi_dt: {a: 1}}", {"'b' has no velocity"});
+  expect_refused(start + "{a: 1, b: 2}", {"initial: {phi: {a: 1, b: 2}}"});
+  expect_refused(start + "{near: 1}", {"one field"});
+}
+
+TEST(Model, ReadsADecayRateForEachField) {
+  const auto rates = [](const std::string& decay) {
+    return Model::from_yaml(two_fields("reheating: {g: 10, decay: " + decay + "}"))
+        .setup()
+        .reheating->decay_rates;
+  };
+  const auto shared = rates("c * a");
+  ASSERT_EQ(shared.size(), 2);
+  EXPECT_EQ(shared[0], shared[1]);
+  EXPECT_EQ(jet_of(*rates("[c, c * a * b]")[1], {2, 5}).gradient, (Values{15, 6}));
+  expect_refused(two_fields("reheating: {decay: [c]}"), {"one for each field"});
+  expect_refused(two_fields("reheating: {decay: c, w: 0}"), {"reheating.w", "remove"});
+}
+
+TEST(Model, TheEndSurfaceHasDerivativesByAllItsVariables) {
+  const auto setup =
+      Model::from_yaml(two_fields("end: {when: sum(m * phi^2) * db_dN > N, surface: condition}"))
+          .setup();
+  const Jet jet = jet_of(*setup.end.surface, {1, 2, 3, 4, 0.5, 60});
+  EXPECT_EQ(jet.gradient, (Values{8, 32, 0, 9, 0, -1}));
+  EXPECT_EQ(jet.hessian[1 * 6 + 3], 8);
+  expect_refused(two_fields("end: {surface: condition}"), {"add `when`"});
 }
 
 TEST(Model, PriorsStandInForMissingNumbers) {
@@ -88,7 +125,7 @@ TEST(Model, PriorsStandInForMissingNumbers) {
   expect_error([&] { (void)model.setup(); }, {"'m2_2' has no value"});
   model.set("m2_2", 4);
   expect_error([&] { (void)model.setup(); }, {"'phi0_1' has no value"});
-  model.set_initial({{1, 2}, VelocityKind::kPerTime, {3, 4}});
+  model.set_initial({{1, 2}, VelocityKind::kPerTime, {3, 4}, false, {}});
   EXPECT_EQ(model.setup().initial.kind, VelocityKind::kPerTime);
   EXPECT_EQ(model.get("dphi0_2"), 4);
   EXPECT_EQ(value_at(model, {1, 2}), 9);
