@@ -37,6 +37,13 @@ bool is_slowest(const SlopePoint& left, const SlopePoint& middle, const SlopePoi
          middle.epsilon < (1 - 1e-6) * std::min(left.epsilon, right.epsilon);  // beyond rounding
 }
 
+// A point at which V' vanishes, but for the rounding of the parameters, and keeps its sign.
+bool is_inflection(const std::vector<SlopePoint>& points, std::size_t i) {
+  return i > 0 && i + 1 < points.size() && !points[i].ended &&
+         points[i - 1].direction() == points[i + 1].direction() &&
+         points[i].epsilon < 1e-20 * std::min(points[i - 1].epsilon, points[i + 1].epsilon);
+}
+
 const std::vector<double>& positive_grid() {
   static const std::vector<double> kGrid = [] {
     std::vector<double> grid{0};
@@ -170,7 +177,7 @@ void SlopeSurvey::cut_into_slopes() {
       std::swap(slope.below, slope.above);
     }
     if (direction != 0) slopes_.push_back(std::move(slope));
-    hillside += dips ? 0 : 1;
+    hillside += dips || is_inflection(points_, last) || is_inflection(points_, last + 1) ? 0 : 1;
     first = dips ? last : last + 1;
   }
   std::ranges::stable_sort(slopes_, {}, [](const Slope& slope) { return slope.distance_to(0); });

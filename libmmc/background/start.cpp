@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libmmc/background/start_search.h"
 #include "libmmc/compile/jordan_frame.h"
 #include "libmmc/support/error.h"
 #include "libmmc/support/text.h"
@@ -53,17 +52,13 @@ double climb(Dynamics& dynamics, double phi, double efolds) {
             "dphi_dN: 0");
   }
   throw Error(Reason::kBadStart, "initial.dphi_dN gives epsilon = " + to_text(epsilon) +
-                                     ", but 3 is the most; for kination, give dphi_dt");
+                                     ", but 3 is the most; lower it, or for kination give dphi_dt");
 }
 
 }  // namespace
 
 State starting_state(const Setup& setup) {
   const InitialConditions& initial = setup.initial;
-  if (initial.phi.empty()) {
-    Budget budget;
-    return starting_state(with_start(setup, budget));
-  }
   State state = initial.phi;
   if (setup.metric) require_positive_coupling(setup, state, 0);
   if (initial.kind == VelocityKind::kPerTime) {

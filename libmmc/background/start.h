@@ -7,6 +7,7 @@
 
 namespace mmc {
 
+// A start that is to be searched for must have been found, by with_start().
 State starting_state(const Setup& setup);
 
 // How long before the end a start that the solver chooses lies.

@@ -183,8 +183,8 @@ class StartSearch {
       message += std::string(" (") + rejection_->what() + ")";
     }
     message += inflates ? "; say where it ends with `end: {when: ...}`, " : "; ";
-    throw Error(reason,
-                message + "change the parameters, or point to a slope with `initial: {near: ...}`");
+    message += "change the parameters, or point to a slope with `initial: {near: ...}`";
+    throw Error(reason, message + (setup_.initial.near ? "" : ", as -1 does for negative fields"));
   }
 
   [[noreturn]] void refuse_several() const {
