@@ -1,4 +1,3 @@
-# Every section of a model file. Only `fields` and `potential` are always needed.
 fields: [a, b]                   # their names, or a count
 
 potential: sum(m2 * phi^2 / 2) * (1 + c * bump)   # a formula, or a built-in's name
@@ -19,7 +18,7 @@ parameters:
 metric: [1, exp(2 * s * a)]      # G_IJ: its diagonal, or its rows; default flat
 
 initial:
-  phi: [12, 7]
+  phi: {a: 12, b: 7}             # or a list
   dphi_dN: [0, 0]                # or dphi_dt; default slow roll
 
 pivot: {k: 0.05}                 # 1/Mpc; N is derived here, because there is reheating
