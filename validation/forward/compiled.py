@@ -72,6 +72,18 @@ def cpp_library(path: Path, *flags: str) -> ctypes.CDLL:
     return _library(text, lambda: text, command)
 
 
+def c_library(key: str, source: Callable[[], str]) -> ctypes.CDLL:
+    """Generated C, compiled unless the cache has it under this key."""
+    return _library(key, source, ["cc", "-O2", "-fno-math-errno", "-xc", "-"])
+
+
+def shape_key(model: dict[str, Any]) -> str:
+    """All that a model's generated code depends on, which leaves out its numbers."""
+    shapes = [(name, np.shape(value)) for name, value in model.get("parameters", {}).items()]
+    keys = ("fields", "potential", "metric", "end", "cdm_isocurvature")
+    return repr([shapes, *map(model.get, keys)])
+
+
 def _address(array: Array) -> ctypes.c_void_p:
     return ctypes.c_void_p(array.ctypes.data)
 
@@ -84,13 +96,7 @@ class CompiledModel:
         self.fields = fields if isinstance(fields, int) else len(fields)
         self._tolerance = tolerance
         self._parameters = np.array(parameter_values(model))
-        shapes = [(name, np.shape(value)) for name, value in model.get("parameters", {}).items()]
-        keys = ("fields", "potential", "metric", "end", "cdm_isocurvature")
-        self._geometry = _library(
-            repr([shapes, *map(model.get, keys)]),
-            lambda: geometry_source(model),
-            ["cc", "-O2", "-fno-math-errno", "-xc", "-"],
-        ).geometry
+        self._geometry = c_library(shape_key(model), lambda: geometry_source(model)).geometry
         self._integrator = cpp_library(_HERE / "integrate.cpp")
 
     def point(self, state: Array) -> Point:

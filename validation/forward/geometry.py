@@ -1,5 +1,7 @@
 """Differentiates a model with SymPy and writes the result as a C function."""
 
+import functools
+import itertools
 from typing import Any
 
 import sympy
@@ -60,14 +62,39 @@ def _outputs(model: dict[str, Any], formulas: Formulas, velocity: Matrix) -> lis
     return [potential, epsilon, end, *vectors, *metric, *transport, *(inverse * hessian), *tidal]
 
 
-def geometry_source(model: dict[str, Any]) -> str:
-    """C for geometry(state, parameters, out); the state starts with the fields and velocities."""
-    formulas = Formulas(model)
-    velocity = Matrix(sympy.symbols(f"v:{len(formulas.fields)}", real=True))
-    shared, outputs = sympy.cse(_outputs(model, formulas, velocity), order="none")
-    lines = ["#include <math.h>", "void geometry(const double* y, const double* p, double* out) {"]
-    lines += [f"const double {s} = y[{i}];" for i, s in enumerate([*formulas.fields, *velocity])]
+def _c_function(name: str, state: list[Any], formulas: Formulas, values: list[Any]) -> str:
+    shared, outputs = sympy.cse(values, order="none")
+    lines = ["#include <math.h>", f"void {name}(const double* y, const double* p, double* out) {{"]
+    lines += [f"const double {s} = y[{i}];" for i, s in enumerate(state)]
     lines += [f"const double {s} = p[{i}];" for i, s in enumerate(formulas.parameters)]
     lines += [f"const double {s} = {sympy.ccode(value)};" for s, value in shared]
     lines += [f"out[{i}] = {sympy.ccode(value)};" for i, value in enumerate(outputs)]
     return "\n".join([*lines, "}", ""])
+
+
+def geometry_source(model: dict[str, Any]) -> str:
+    """C for geometry(state, parameters, out); the state starts with the fields and velocities."""
+    formulas = Formulas(model)
+    velocity = Matrix(sympy.symbols(f"v:{len(formulas.fields)}", real=True))
+    outputs = _outputs(model, formulas, velocity)
+    return _c_function("geometry", [*formulas.fields, *velocity], formulas, outputs)
+
+
+def derivatives_source(model: dict[str, Any]) -> str:
+    """C for derivatives(fields, parameters, out), as `TransportProblem` in transport.cpp wants."""
+    formulas = Formulas(model)
+
+    @functools.cache
+    def derivative(entry: sympy.Expr, by: tuple[int, ...]) -> sympy.Expr:
+        return derivative(entry, by[1:]).diff(formulas.fields[by[0]]) if by else entry
+
+    tensors = [[formulas.read(model["potential"])]]
+    tensors += [list(_metric(model, formulas))] if "metric" in model else []
+    outputs = [
+        derivative(entry, tuple(sorted(by)))
+        for tensor in tensors
+        for order in range(4)
+        for entry in tensor
+        for by in itertools.product(range(len(formulas.fields)), repeat=order)
+    ]
+    return _c_function("derivatives", formulas.fields, formulas, outputs)

@@ -62,10 +62,13 @@ class ForwardSolution:
 
     def spectra(self, k: Array) -> dict[str, Array]:
         """Every spectrum at each k (1/Mpc)."""
-        time = self.efolds - self._pivot["N"]
-        ln_pivot = time + math.log(self.hubble(time))
-        modes = [self._mode(ln_pivot + math.log(each / self._pivot["k"])) for each in k]
+        modes = [self._mode(self._ln_k(each)) for each in k]
         return {name: np.array([mode[name] for mode in modes]) for name in modes[0]}
+
+    def _ln_k(self, k: float) -> float:
+        """Of k in 1/Mpc, in units where a = e^N."""
+        time = self.efolds - self._pivot["N"]
+        return float(time + math.log(self.hubble(time)) + math.log(k / self._pivot["k"]))
 
     def _initial_state(self, initial: dict[str, Any]) -> Array:
         n = self._model.fields
@@ -77,9 +80,15 @@ class ForwardSolution:
         return state
 
     def _mode(self, ln_k: float) -> dict[str, float]:
-        """Switches the mass matrix on before anything in the background can excite the mode."""
+        state = self._mode_state(ln_k, len(self._times), self.efolds)
+        point, (tensor, psi, q, _) = self._model.point(state), self._parts(state)
+        x_end = math.exp(ln_k - self.efolds) / math.sqrt(point.h2)
+        return spectra(point, x_end, tensor[:2], psi, q)
+
+    def _mode_state(self, ln_k: float, latest_step: int, end: float) -> Array:
+        """Switches the mass matrix on by `latest_step`, and before anything can excite the mode."""
         x = np.exp(np.minimum(ln_k - self._ln_ah, 700))
-        ready = int(np.argmax(x < self._least_x)) - 1
+        ready = min(int(np.argmax(x < self._least_x)), latest_step) - 1
         width = max(5.0, x[ready] / 100)
         start = int(np.argmax(x < x[ready] + 2 * _SWITCH_WIDTHS * width)) - 1
         if ready < 0 or start < 0:
@@ -88,10 +97,7 @@ class ForwardSolution:
         state = self._plane_waves(self._states[start], x[start])
         state = self._model.advance(state, self._landings(start, self._times[ready]), mode)
         self._constrain_psi(state, x[ready])
-        state = self._model.advance(state, self._landings(ready, self.efolds), mode)
-        point, (tensor, psi, q, _) = self._model.point(state), self._parts(state)
-        x_end = math.exp(ln_k - self.efolds) / math.sqrt(point.h2)
-        return spectra(point, x_end, tensor[:2], psi, q)
+        return self._model.advance(state, self._landings(ready, end), mode)
 
     def _landings(self, first: int, end: float) -> Array:
         times = self._times[first::_LANDING_STRIDE]
