@@ -80,7 +80,7 @@ double TriangleResult::shape(const Triangle& sides) const {
 }
 
 std::vector<TriangleResult> solve_triangles(Spectra& spectra, std::span<const Triangle> triangles,
-                                            double accuracy, int threads, Budget& budget) {
+                                            FnlAccuracy accuracy, int threads, Budget& budget) {
   std::vector<double> wavenumbers;
   for (std::size_t i = 0; i < triangles.size(); ++i) {
     require_triangle(triangles[i], i);
@@ -114,8 +114,12 @@ std::vector<TriangleResult> solve_triangles(Spectra& spectra, std::span<const Tr
     return [&](std::size_t index) {
       std::vector<Sides> group;
       for (const std::size_t i : groups[index]) group.push_back(places[i]);
-      const Vector values = refine_triangles(spectra, wavenumbers, group, accuracy, own);
-      for (std::size_t i = 0; i < group.size(); ++i) results[groups[index][i]].f_nl = values[i];
+      const std::vector<TriangleResult> values =
+          refine_triangles(spectra, wavenumbers, group, accuracy, own);
+      for (std::size_t i = 0; i < group.size(); ++i) {
+        TriangleResult& result = results[groups[index][i]];
+        result = {values[i].f_nl, result.power, values[i].work};
+      }
     };
   });
   return results;

@@ -96,6 +96,7 @@ class Traversal {
   void add(TimeIntegral& integral, const Batch& depth, bool tapered) {
     const Triad& triad = *integral.triad;
     evaluate_vertex(legs_.of(triad), triad.angles, vertex_);
+    integral.work += cost_;
     const Batch weights = triad.factor * weights_;
     integral.result.value +=
         tapered ? integral.taper.apply(depth, weights * vertex_.value[1], integral.leak)

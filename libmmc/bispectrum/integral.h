@@ -75,6 +75,7 @@ struct TimeIntegral {
   std::complex<double> leak;  // as in Taper::apply
   double start = 0;           // N at or before the taper's beginning
   double frequency = 0;       // of the heaviest field then, in units of K / aH
+  double work = 0;
 };
 
 // Fills in each integral, given its triad and taper. `accuracy` is that of the quadrature, relative

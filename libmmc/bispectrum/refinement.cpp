@@ -6,7 +6,6 @@
 #include <numbers>
 #include <numeric>
 
-#include "libmmc/bispectrum/bispectrum.h"
 #include "libmmc/bispectrum/boundary_terms.h"
 #include "libmmc/spectra/functionals.h"
 #include "libmmc/support/text.h"
@@ -33,11 +32,8 @@ struct Estimate {
   double leak = HUGE_VAL;  // a bound on the taper's error
   double missing_efolds = 0;
   bool ill_conditioned = false;
+  double work = 0;
 };
-
-double allowed_error(double f_nl, double accuracy) {
-  return accuracy * std::max(std::abs(f_nl), kLeastRelativeFnl);
-}
 
 // Some triangles and their modes, on one refinement level.
 class Level {
@@ -51,7 +47,7 @@ class Level {
         budget_(budget) {}
 
   std::vector<Estimate> solve(std::span<const double> wavenumbers, std::span<const Sides> triangles,
-                              double accuracy) {
+                              FnlAccuracy accuracy) {
     std::map<std::size_t, std::size_t> places;
     for (const Sides& sides : triangles) {
       Sides modes{};
@@ -72,7 +68,7 @@ class Level {
       for (const TimeIntegral& integral : integrate(legs, open, stretch)) {
         const auto index = static_cast<std::size_t>(integral.triad - triads_.data());
         keep_better(integral, estimates[index]);
-        const double allowed = kLeakShare * allowed_error(integral.result.value, accuracy);
+        const double allowed = kLeakShare * accuracy.allowed(integral.result.value);
         // The sound speed is 1 once k / a exceeds every mass, so one more doubling is then enough.
         const bool may_help =
             (stretch == 1 || integral.frequency > 0.05) && integral.taper.missing_efolds == 0;
@@ -133,11 +129,12 @@ class Level {
                   "the bispectrum is not finite: a third derivative of the potential or the metric "
                   "is singular on the trajectory");
     }
+    estimate.work += integral.work;
     if (std::abs(integral.leak) >= estimate.leak) return;
     estimate = {integral.result, std::abs(integral.leak), integral.taper.missing_efolds,
-                std::ranges::any_of(integral.triad->modes, [&](std::size_t mode) {
-                  return modes_[mode].ill_conditioned;
-                })};
+                std::ranges::any_of(integral.triad->modes,
+                                    [&](std::size_t mode) { return modes_[mode].ill_conditioned; }),
+                estimate.work};
   }
 
   Spectra& spectra_;
@@ -157,19 +154,21 @@ std::string describe_sides(std::span<const double> wavenumbers, const Sides& sid
 
 }  // namespace
 
-Vector refine_triangles(Spectra& spectra, std::span<const double> wavenumbers,
-                        std::span<const Sides> triangles, double accuracy, Budget& budget) {
+std::vector<TriangleResult> refine_triangles(Spectra& spectra, std::span<const double> wavenumbers,
+                                             std::span<const Sides> triangles, FnlAccuracy accuracy,
+                                             Budget& budget) {
   const double work = spectra.setup().precision.work;
   const Budget::Task task(budget, "the bispectrum",
-                          work * (3e9 + 1e7 * static_cast<double>(triangles.size())));
-  Vector values(triangles.size(), NAN);
+                          work * (accuracy.work + 1e7 * static_cast<double>(triangles.size())));
+  std::vector<TriangleResult> values(triangles.size(), {.f_nl = NAN});
   std::vector<std::size_t> open(triangles.size());
   std::iota(open.begin(), open.end(), 0);
   for (ModeSource* source = &spectra.source(); source != nullptr; source = source->finer(budget)) {
     const double level_tolerance = source->table().setup().precision.tolerance;
     // A caller who asks for less than the model's tolerance gets cheaper modes at first.
-    const double tolerance =
-        source == &spectra.source() ? std::max(level_tolerance, accuracy / 10) : level_tolerance;
+    const double tolerance = source == &spectra.source()
+                                 ? std::max(level_tolerance, accuracy.relative / 10)
+                                 : level_tolerance;
     std::vector<Sides> sides;
     for (const std::size_t i : open) sides.push_back(triangles[i]);
     const std::vector<Estimate> estimates =
@@ -177,8 +176,9 @@ Vector refine_triangles(Spectra& spectra, std::span<const double> wavenumbers,
     std::vector<std::size_t> unsettled;
     for (std::size_t i = 0; i < open.size(); ++i) {
       const Estimate& estimate = estimates[i];
-      const double allowed = allowed_error(estimate.f_nl.value, accuracy);
-      const double coarser = std::exchange(values[open[i]], estimate.f_nl.value);
+      const double allowed = accuracy.allowed(estimate.f_nl.value);
+      const double coarser = std::exchange(values[open[i]].f_nl, estimate.f_nl.value);
+      values[open[i]].work += estimate.work;
       const bool plain =
           !estimate.ill_conditioned && kErrorPerSize * tolerance * estimate.f_nl.size <= allowed;
       const bool agrees = std::abs(coarser - estimate.f_nl.value) <= allowed;

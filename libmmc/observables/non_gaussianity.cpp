@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "libmmc/bispectrum/squeezed_limit.h"
+#include "libmmc/cosmology/final_curvature.h"
 #include "libmmc/spectra/functionals.h"
 
 namespace mmc {
@@ -30,11 +32,11 @@ PhasePair map_both(const PhasePair& pair, const Map& map) {
   return {map(pair.position), map(pair.momentum)};
 }
 
-// N_a at a moment, in the fields' coordinates: R carried back at k = 0.
-PhasePair gradient_of_n(CoefficientTable& table, const BackgroundState& now, Budget& budget) {
+// N_a at a moment, in the fields' coordinates: zeta's functional at the end, carried back at k = 0.
+PhasePair gradient_of_n(CoefficientTable& table, const PhasePair& at_end,
+                        const BackgroundState& now, Budget& budget) {
   const BackgroundState& end = table.end();
-  AdjointSolutions solution =
-      AdjointSolutions::for_functionals(std::array{curvature_functional(end)}, end.epsilon);
+  AdjointSolutions solution = AdjointSolutions::for_functionals(std::array{at_end}, end.epsilon);
   Propagator(table, mode_options(Block::kCurvature, table.setup().precision.tolerance / 100),
              budget)
       .advance(solution, -std::numeric_limits<double>::infinity(), end.efolds, now.efolds);
@@ -49,6 +51,7 @@ class SeparateUniverses {
   SeparateUniverses(Spectra& spectra, Budget& budget)
       : spectra_(spectra),
         budget_(budget),
+        final_curvature_(spectra.matching().final_curvature.get()),
         table_(spectra.source().table()),
         wavenumber_(spectra.k_normalization().at(std::log(spectra.setup().pivot.k))),
         dense_output_(spectra.setup(), table_.trajectory()),
@@ -58,7 +61,11 @@ class SeparateUniverses {
         frame_(table_.frame(start_, budget)) {}
 
   LocalNonGaussianity solve() {
-    const PhasePair gradient = gradient_of_n(table_, start_, budget_);
+    const PhasePair gradient =
+        gradient_of_n(table_,
+                      final_curvature_ != nullptr ? final_curvature_->gradient()
+                                                  : curvature_functional(table_.end()),
+                      start_, budget_);
     const double ln_power = ln_power_in(gradient);
     const PhasePair direction = correlated_direction(gradient);
     for (double shift = kFirstShift; shift > kLeastShift;) {
@@ -76,10 +83,17 @@ class SeparateUniverses {
       }
       shift *= std::clamp(1e-3 / nonlinearity, 1e-2, 0.3);
     }
-    throw Error(Reason::kUndefined, "f_NL is undefined: N is not a smooth function of the fields");
+    throw Error(Reason::kUndefined,
+                "f_NL is undefined: N is not a smooth function of the fields; use f_NL_local");
   }
 
+  [[nodiscard]] double start() const { return start_.efolds; }
+
  private:
+  [[nodiscard]] bool ends_on_condition() const {
+    return final_curvature_ != nullptr && spectra_.setup().end.on_condition;
+  }
+
   BackgroundState starting_background() {
     const std::optional<double> time =
         dense_output_.crossing(wavenumber_.ln_k - std::log(kStartingDepth));
@@ -87,7 +101,7 @@ class SeparateUniverses {
       throw Error(Reason::kUndefined, "f_NL needs the pivot to get well outside the horizon");
     }
     // The end surface is found from H, which changes by epsilon in an e-fold.
-    if (table_.end().epsilon < 1e-10) {
+    if (!ends_on_condition() && table_.end().epsilon < 1e-10) {
       throw Error(Reason::kUndefined,
                   "f_NL is undefined: the density is all but constant at the end");
     }
@@ -117,9 +131,11 @@ class SeparateUniverses {
   }
 
   // Gamma^I_JK Q^K, at [I * n + J]; zero if the metric is flat.
-  [[nodiscard]] Vector connection_along(const Vector& displacement) const {
+  Vector connection_along(const Vector& displacement) {
     const std::size_t n = displacement.size();
-    const std::span<const double> connection = start_.geometry.connection;
+    Geometry geometry;
+    if (auto* metric = dense_output_.dynamics().metric()) metric->geometry(start_.phi, geometry);
+    const std::span<const double> connection = geometry.connection;
     Vector matrix(connection.size() / n);
     for (std::size_t entry = 0; entry < matrix.size(); ++entry) {
       matrix[entry] = dot(connection.subspan(entry * n, n), displacement);
@@ -139,6 +155,7 @@ class SeparateUniverses {
       moved.momentum[entry / n] -= turn[entry] * start_.velocity[entry % n];
     }
     Course course{start_.efolds, moved.position, table_.end().hubble};
+    if (ends_on_condition()) course.final_hubble.reset();
     course.state.resize(2 * n);
     const BackgroundState rest =
         dense_output_.dynamics().background_at(start_.efolds, course.state);
@@ -149,7 +166,10 @@ class SeparateUniverses {
     const Trajectory trajectory = integrate(setup, course, spectra_.background().accuracy, budget_);
     CoefficientTable table(setup, trajectory, trajectory.end);
     const PhasePair there = gradient_of_n(
-        table, dense_output_.dynamics().background_at(course.start, course.state), budget_);
+        table,
+        final_curvature_ != nullptr ? final_curvature_->gradient_at(table.end(), budget_)
+                                    : curvature_functional(table.end()),
+        dense_output_.dynamics().background_at(course.start, course.state), budget_);
     return map_both(there, [&](const Vector& covector) {
       Vector here = covector;
       for (std::size_t entry = 0; entry < turn.size(); ++entry) {
@@ -161,6 +181,7 @@ class SeparateUniverses {
 
   Spectra& spectra_;
   Budget& budget_;
+  const FinalCurvature* final_curvature_;  // null if zeta is R at the end
   CoefficientTable& table_;
   Wavenumber wavenumber_;
   DenseOutput dense_output_;
@@ -174,7 +195,10 @@ class SeparateUniverses {
 
 LocalNonGaussianity local_non_gaussianity(Spectra& spectra, Budget& budget) {
   const Budget::Task task(budget, "f_NL", 1e10 * spectra.setup().precision.work);
-  return SeparateUniverses(spectra, budget).solve();
+  SeparateUniverses universes(spectra, budget);
+  const LocalNonGaussianity result = universes.solve();
+  require_squeezed_limit(result.f_nl, universes.start(), spectra, budget);
+  return result;
 }
 
 }  // namespace mmc

@@ -16,6 +16,7 @@ struct LocalNonGaussianity {
   double tau_nl = 0;
 };
 
+// Throws kUndefined where the squeezed bispectrum shows that separate universes do not hold.
 LocalNonGaussianity local_non_gaussianity(Spectra& spectra, Budget& budget);
 
 }  // namespace mmc

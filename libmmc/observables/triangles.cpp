@@ -19,7 +19,7 @@ std::vector<double> bispectrum(Solution& solution, std::string_view name,
   Budget budget = solution.new_budget();
   const std::vector<TriangleResult> results =
       solve_triangles(solution.spectra(Block::kCurvature), triangles,
-                      error_budget::kOtherResults * solution.setup().precision.tolerance,
+                      {error_budget::kOtherResults * solution.setup().precision.tolerance},
                       solution.threads(), budget);
   std::vector<double> values;
   for (std::size_t i = 0; i < results.size(); ++i) {
