@@ -74,6 +74,10 @@ _KINDS = {
         lambda model, args: plot.mode_history(model, args.mode_k, args.points), {"mode_k"}
     ),
     "small-scales": _Kind(lambda model, args: plot.small_scales(model, args.points), set()),
+    "bispectrum": _Kind(
+        lambda model, args: plot.bispectrum(model, k_range(args), args.mode_k, args.points),
+        _RANGE_FLAGS | {"mode_k"},
+    ),
     "ns-r": _Kind(lambda model, args: plot.track(model, **_varied(args)), {"vary"}),
 }
 
