@@ -1,4 +1,4 @@
-"""The bispectrum by the transport equations: a method that shares no step with libmmc's integral."""
+"""The bispectrum by the transport equations, which share no step with libmmc's integral."""
 
 import ctypes
 import itertools
