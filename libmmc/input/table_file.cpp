@@ -108,22 +108,34 @@ void refuse_empty_cells(const Row& row) {
       skipped = skipped || !in_cell;
       in_cell = false;
     } else if (c != ' ' && c != '"') {
-      if (skipped) row.fail("an empty cell makes `columns` unclear; fill it, or remove its column");
+      if (skipped)
+        row.fail("an empty cell leaves the columns unclear; fill it, or remove its column");
       in_cell = true;
     }
   }
 }
 
-void check_width(const Row& row, std::size_t width, const std::optional<ColumnPair>& columns) {
+// Whether nothing but words follows x and y, in any row.
+bool has_only_notes_after(const std::vector<Row>& rows) {
+  return std::ranges::all_of(rows, [](const Row& row) {
+    const Cells cells = split_row(row.text);
+    return cells.size() >= 2 && std::none_of(cells.begin() + 2, cells.end(), looks_numeric);
+  });
+}
+
+void check_width(const Row& row, const std::optional<ColumnPair>& columns) {
+  const Cells cells = split_row(row.text);
+  const std::size_t width = cells.size();
   const std::string found =
       in_quotes(row.text) + " has " + std::to_string(width) + (width == 1 ? " column" : " columns");
   if (width == 1) row.fail(found + "; give both x and y, or remove the row");
   if (columns && std::ranges::max(*columns) >= width)
     row.fail(found + "; choose among them in `columns`");
-  if (columns || width == 2) return;
+  if (columns) return;
   const bool may_be_split = row.text.find_first_of(". \t;") == std::string_view::npos;
   row.fail(found + "; say which are x and y, as in `columns: [1, 2]` beside `file`" +
-           (may_be_split ? ", or write any decimal comma as a point" : ""));
+           (may_be_split ? ", or write any decimal comma as a point" : "") +
+           (looks_numeric(cells.front()) ? "" : ", or begin this line with # if it is a title"));
 }
 
 }  // namespace
@@ -134,12 +146,12 @@ std::array<std::vector<double>, 2> parse_table_file(std::string_view text,
   if (rows.empty())
     throw Error(Reason::kBadInput, "there are no numbers; give x and y on each line");
   const std::size_t width = split_row(rows.front().text).size();
-  check_width(rows.front(), width, columns);
+  if (columns || (width != 2 && !has_only_notes_after(rows))) check_width(rows.front(), columns);
   const bool decimal_commas = has_decimal_commas(rows);
   const ColumnPair chosen = columns.value_or(ColumnPair{0, 1});
   std::array<std::vector<double>, 2> values;
   for (const Row& row : rows) {
-    if (columns) refuse_empty_cells(row);
+    if (columns || width > 2) refuse_empty_cells(row);
     const Cells cells = split_row(row.text);
     if (cells.size() != width) {
       row.fail("expected " + std::to_string(width) + " values, as on line " +

@@ -113,6 +113,9 @@ TEST(SavedFiles, TablesMayComeFromSpreadsheets) {
   expect_error([&] { read(three, ", columns: [1, 4]"); }, {"3 columns"});
   EXPECT_NEAR(read(three, ", columns: [1, 3]"), 3, 1e-14);
   expect_error([&] { read(replaced(rows, " ", ",,7,"), ", columns: [1, 3]"); }, {"empty cell"});
+  EXPECT_NEAR(read(replaced(rows, "\n", " checked\n")), 3, 1e-14);
+  expect_error([&] { read(replaced(rows, "\n", " 7\n")); }, {"3 columns"});
+  expect_error([&] { read("V for a = 1\n" + rows); }, {"line 1", "# if it is a title"});
   const std::string swapped = "0 -1.5\n3 1\n4 2\n1 3\n0 4\n2 5\n";
   expect_error([&] { read(swapped); }, {"columns: [2, 1]"});
   EXPECT_NEAR(read(swapped, ", columns: [2, 1]"), 3, 1e-14);
