@@ -8,12 +8,12 @@ module mmc_camb
   use config, only: error_inital_power, GlobalError
   use InitialPower, only: TSplinedInitialPower
   use mmc, only: mmc_last_error, mmc_model, MMC_OK, mmc_solution, mmc_solution_free, mmc_solve, &
-                 mmc_table, mmc_table_points
-  use model, only: CAMBParams
+                 mmc_spectrum, mmc_table, mmc_table_points
+  use model, only: CAMBParams, NonLinear_both, NonLinear_lens
   use precision, only: dl
   implicit none
   private
-  public :: mmc_camb_set_power
+  public :: mmc_camb_k_max, mmc_camb_set_power
 
   ! (params, model or solution, status [, message, k_min, k_max, tolerance]), with k in 1/Mpc.
   interface mmc_camb_set_power
@@ -33,6 +33,12 @@ module mmc_camb
 
   ! The relative error of CAMB's spline: the library's default for the spectra themselves.
   real(dl), parameter :: default_tolerance = 1.0e-5_dl
+  ! Mpc. Below the conformal age of any plausible universe, so that k tau gives a safe k.
+  real(dl), parameter :: conformal_age = 1.0e4_dl
+  ! CAMB's grids overshoot their end by 5%, or by one step.
+  real(dl), parameter :: margin = 1.15_dl
+  ! In ln k. A quarter of CAMB's step beyond the CMB's scales, so it loses nothing that CAMB sees.
+  real(dl), parameter :: coarse_step = 0.02_dl
 
 contains
 
@@ -61,16 +67,17 @@ contains
     real(dl), intent(in), optional :: k_min, k_max, tolerance
     type(TSplinedInitialPower), allocatable :: power
     real(dl), allocatable :: scalar(:), tensor(:)
-    real(dl) :: low, high, error
+    real(dl) :: low, fine, high, error
 
     call needed_range(params, low, high)
     if (present(k_min)) low = k_min
     if (present(k_max)) high = k_max
     error = default_tolerance
     if (present(tolerance)) error = tolerance
+    fine = min(max(finely_sampled_range(params), 2*low), high)
 
-    call tabulate(solution, "P_R", low, high, error, scalar, status)
-    if (status == MMC_OK) call tabulate(solution, "P_h", low, high, error, tensor, status)
+    call tabulate(solution, "P_R", low, fine, high, error, scalar, status)
+    if (status == MMC_OK) call tabulate(solution, "P_h", low, fine, high, error, tensor, status)
     if (status /= MMC_OK) then
       call set_missing(params, message)
       return
@@ -88,33 +95,96 @@ contains
   recursive subroutine needed_range(params, low, high)
     type(CAMBParams), intent(in) :: params
     real(dl), intent(out) :: low, high
-    ! Below the conformal age (Mpc) of any plausible universe.
-    real(dl), parameter :: conformal_age = 1.0e4_dl
 
     ! CAMB's own lowest wavenumber is 7e-6 / AccuracyBoost.
     low = min(1.0e-6_dl, 3.5e-6_dl/params%Accuracy%AccuracyBoost)
     high = max(100.0_dl, 2*params%Transfer%kmax, 2*params%Max_eta_k/conformal_age)
   end subroutine needed_range
 
-  ! Gives the spectrum at points uniform in ln k, as many as CAMB's spline needs.
-  recursive subroutine tabulate(solution, name, low, high, tolerance, values, status)
+  ! Just beyond the highest k (1/Mpc) that CAMB reads with these settings.
+  recursive real(dl) function mmc_camb_k_max(params) result(k_max)
+    type(CAMBParams), intent(in) :: params
+
+    k_max = max(params%Transfer%kmax, params%Max_eta_k/conformal_age, &
+                params%Max_eta_k_tensor/conformal_age)
+    if (any(params%NonLinear == [NonLinear_lens, NonLinear_both])) then
+      k_max = max(k_max, 5*params%Accuracy%NonlinSourceBoost)
+    end if
+    k_max = margin*k_max*max(params%Accuracy%AccuracyBoost, 1.0_dl)
+  end function mmc_camb_k_max
+
+  ! The k (1/Mpc) up to which every feature counts: for the CMB, k tau = max(3000, 2 l_max).
+  recursive real(dl) function finely_sampled_range(params) result(k_max)
+    type(CAMBParams), intent(in) :: params
+
+    k_max = max(3000, 2*params%Max_l)/conformal_age
+    if (params%WantTransfer) k_max = max(k_max, params%Transfer%kmax)
+    if (allocated(params%SourceWindows)) then
+      if (size(params%SourceWindows) > 0) k_max = huge(k_max)/2
+    end if
+    k_max = margin*k_max
+  end function finely_sampled_range
+
+  ! Gives the spectrum at points uniform in ln k from `low` to `high`, as many as CAMB's spline
+  ! needs. Ringing that is already fast below `fine` is not followed beyond it.
+  recursive subroutine tabulate(solution, name, low, fine, high, tolerance, values, status)
     type(mmc_solution), intent(in) :: solution
     character(len=*), intent(in) :: name
-    real(dl), intent(in) :: low, high, tolerance
+    real(dl), intent(in) :: low, fine, high, tolerance
     real(dl), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
     real(dl), allocatable :: k(:)
-    integer :: i, points
+    integer :: points, followed
+    logical :: rings
 
-    call mmc_table_points(solution, name, low, high, tolerance, points, status)
+    call mmc_table_points(solution, name, low, fine, tolerance, points, status)
     if (status /= MMC_OK) return
-    allocate (k(points), values(points))
-    do i = 1, points - 1
-      k(i) = low*(high/low)**(real(i - 1, dl)/(points - 1))
-    end do
-    k(points) = high
-    call mmc_table(solution, name, k, values, status)
+    rings = log(fine/low) < points*coarse_step
+    if (rings) then
+      points = ceiling(points*log(high/low)/log(fine/low))
+    else
+      call mmc_table_points(solution, name, low, high, tolerance, points, status)
+      if (status /= MMC_OK) return
+    end if
+    k = log_grid(low, high, points)
+    followed = merge(count(k <= fine), points, rings)
+    allocate (values(points))
+    call mmc_table(solution, name, k(:followed), values(:followed), status)
+    if (status == MMC_OK .and. followed < points) then
+      call fill_coarsely(solution, name, k(followed:), values(followed:), status)
+    end if
   end subroutine tabulate
+
+  ! Interpolates ln P linearly between modes that are `coarse_step` apart.
+  recursive subroutine fill_coarsely(solution, name, k, values, status)
+    type(mmc_solution), intent(in) :: solution
+    character(len=*), intent(in) :: name
+    real(dl), intent(in) :: k(:)
+    real(dl), intent(inout) :: values(:)
+    integer, intent(out) :: status
+    real(dl), allocatable :: solved(:)
+    real(dl) :: place
+    integer :: i, below, intervals
+
+    intervals = ceiling(log(k(size(k))/k(1))/coarse_step)
+    allocate (solved(0:intervals))
+    call mmc_spectrum(solution, name, log_grid(k(1), k(size(k)), intervals + 1), solved, status)
+    if (status /= MMC_OK) return
+    do i = 2, size(k)
+      place = real(i - 1, dl)*intervals/(size(k) - 1)
+      below = min(int(place), intervals - 1)
+      values(i) = solved(below)*(solved(below + 1)/solved(below))**(place - below)
+    end do
+  end subroutine fill_coarsely
+
+  recursive function log_grid(low, high, points) result(k)
+    real(dl), intent(in) :: low, high
+    integer, intent(in) :: points
+    real(dl), allocatable :: k(:)
+    integer :: i
+
+    k = [(low*(high/low)**(real(i - 1, dl)/(points - 1)), i=1, points - 1), high]
+  end function log_grid
 
   ! n_s averaged over 0.005 < k Mpc < 0.5, for HMcode: its value at one k may lie on a feature.
   recursive real(dl) function mean_index(power, low, high) result(n_s)

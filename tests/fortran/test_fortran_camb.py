@@ -1,6 +1,7 @@
 """The real Fortran CAMB, built from the source distribution of the installed Python CAMB."""
 
 import io
+import re
 import sys
 from importlib.metadata import version
 from pathlib import Path
@@ -8,6 +9,18 @@ from pathlib import Path
 import cobaya.model
 import numpy as np
 import pytest
+import yaml
+
+import mmc
+from tests.python.cobaya_theory.helpers import (
+    CUTOFF,
+    EPSILON,
+    EXPONENTIAL,
+    QUADRATIC,
+    SPECTATOR,
+    WIGGLY,
+    cobaya_model,
+)
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
@@ -92,3 +105,91 @@ def test_a_rejected_model_does_not_stop_the_program(run_example, tmp_path):
 def test_chain(compile_with_camb, camb_folder, shell):
     program = compile_with_camb(HERE / "checks.f90", HERE / "chain.f90")
     assert shell(program, POWER_LAW, cwd=camb_folder / "fortran") == ""
+
+
+@pytest.fixture(scope="module")
+def point_program(compile_with_camb):
+    return compile_with_camb(HERE / "point.f90")
+
+
+@pytest.fixture
+def chain_point(point_program, shell, tmp_path):
+    """What CosmoMC's side prints for a model, at N_pivot = 55."""
+
+    def run(model, *words, derived="n_s"):
+        text = model if isinstance(model, str) else yaml.safe_dump(model)
+        (tmp_path / "model.yaml").write_text(text)
+        return shell(point_program, "model.yaml", derived, *words, cwd=tmp_path)
+
+    return run
+
+
+def values_in(output):
+    """The derived value, and then P_R at k = 1e-4, 0.01, 0.3, 1 and 5."""
+    return np.array(output.split("values:")[1].split(), dtype=float)
+
+
+@pytest.mark.parametrize(
+    ("model", "words", "topics"),
+    [
+        (EXPONENTIAL, ["matter"], []),
+        (SPECTATOR, [], ["dropped_isocurvature"]),
+        (EXPONENTIAL | {"pivot": {"N": 55}}, [], ["default_pivot"]),
+        (WIGGLY, [], ["aliased_cl"]),
+        (WIGGLY, ["all_multipoles"], []),
+        (WIGGLY, ["all_multipoles", "matter"], ["aliased_matter_power"]),
+        (WIGGLY, ["all_multipoles", "matter", "dense_k"], []),
+    ],
+)
+def test_chain_warns_once_of_what_camb_leaves_out(chain_point, model, words, topics):
+    warned = re.findall(r"libmmc warning \((\w+)\)", chain_point(model, *words))
+    notices = mmc.Model(model).solve(N_pivot=55).notices()
+    assert sorted(warned) == sorted([*topics, *notices])
+
+
+def test_chain_prints_a_notice_once(chain_point):
+    assert chain_point(SPECTATOR).count("warning (isocurvature_remains)") == 1
+
+
+def test_chain_derives_a_result_at_another_k_or_nan(chain_point):
+    r = values_in(chain_point(EXPONENTIAL, derived="r@0.002"))[0]
+    assert r == pytest.approx(16 * EPSILON, rel=1e-4)  # the promise for results
+    output = chain_point(EXPONENTIAL, derived="n_iso")
+    assert np.isnan(values_in(output)[0])
+    assert output.count("written as NaN") == 1
+
+
+def test_chain_accepts_the_points_that_cobaya_does(chain_point):
+    accepted = []
+    for start in np.arange(15.5, 16.6, 0.1).tolist():
+        model = QUADRATIC | {"initial": {"phi": start}, "pivot": {"k": 0.05, "N": 55}}
+        accepted.append(np.isfinite(cobaya_model(model).logpost({})))
+        assert ("values:" in chain_point(model)) == accepted[-1]
+    assert any(accepted)
+    assert not all(accepted)
+
+
+def test_chain_drops_an_amplitude_that_camb_cannot_lens(chain_point):
+    assert "dropped: amplitude" in chain_point(QUADRATIC | {"parameters": {"m2": 4e-9}})
+
+
+def test_chain_takes_a_cutoff_spectrum_with_non_linear_lensing(chain_point):
+    power = values_in(chain_point(CUTOFF, "non_linear"))[1:]
+    error = power / mmc.Model(CUTOFF).solve().spectrum("P_R", [1e-4, 0.01, 0.3, 1, 5]) - 1
+    # Twice the spline's tolerance where the CMB sees the ringing; beyond, its own size of 1%.
+    assert np.all(np.abs(error) < [6e-5, 6e-5, 6e-5, 1e-2, 1e-2])
+
+
+def test_chain_knows_its_model_by_meaning_with_its_tables(chain_point, tmp_path):
+    def write_table(power):
+        x = np.linspace(0.01, 20, 400)
+        np.savetxt(tmp_path / "shape.csv", np.column_stack([x, x**power]), delimiter=",")
+
+    model = QUADRATIC | {"potential": "m2 * f(phi)", "tables": {"f": {"file": "shape.csv"}}}
+    write_table(2)
+    chain_point(model, "record")
+    reworded = "# a note\n" + yaml.safe_dump(model | {"potential": "m2*f(phi)"}, sort_keys=False)
+    assert "recorded: T" in chain_point(reworded, "compare")
+    assert "recorded: F" in chain_point(model | {"initial": {"phi": 18}}, "compare")
+    write_table(2.1)
+    assert "recorded: F" in chain_point(model, "compare")

@@ -33,6 +33,11 @@ def label_for(name: str, rename: Any) -> str | None:
     if own is None and name in rename:
         return None
     result, k = split_at_k(own or name)
+    if own is None and k is not None:
+        raise SetupError(
+            f"Cobaya takes no '@' under `params`. Add `rename: {{{name}: {result}_at_k}}` beside "
+            f"`model`, and list {result}_at_k instead"
+        )
     try:
         return mmc.label(result) + ("" if k is None else f"({k:g})")
     except mmc.InputError:

@@ -72,17 +72,19 @@ def model_of_run(
         return recorded
     name = source if is_file else "the model, or a table that it reads,"
     try:
-        present = load_model(source).text
+        present = load_model(source, threads)
     except mmc.InputError:
         if not is_file:  # its tables were left behind
             return recorded
-        present = ""
+        present = None
+    is_same = present is not None and means_the_same(present.text, text)
     if is_post_processing():
-        if present != text and (is_file or not means_the_same(present, text)):
+        if present is None or not is_same or (is_file and present.text != text):
             warn(f"{name} has been edited since the chain was run: using the recorded model.")
-    elif not means_the_same(present, text):
+        return recorded
+    if present is None or not is_same:
         raise SetupError(
             f"{name} has changed since `model_text` was recorded from it. To go on with the old "
             "run, restore it or set `model: null`; for a new run, remove `model_text`"
         )
-    return recorded
+    return present  # which may allow more work

@@ -34,8 +34,8 @@ class Use:
 
 # The hosts' own accuracy is about 1e-3, and projection onto the sky shrinks an error threefold.
 INTERPOLATION_IN_L = Use("C_l", 0.0, 3e-3)
-# A multipole's kernel is at least this wide below l = 1000. Aliasing starts at the lowest l, where
-# cosmic variance is over 10%.
+# A multipole's kernel is about this wide. Against CAMB with eight times the wavenumbers, the error
+# of C_l under fast oscillations is an eighth to a half of this estimate, and lies below l = 30.
 INTEGRAL_OVER_K = Use("C_l", 0.2, 1e-2)
 MATTER_POWER = Use("the matter power spectrum", 0.0, 1e-3)
 # The top hat of sigma8 passes about one e-fold of k.

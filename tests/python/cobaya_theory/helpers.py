@@ -8,6 +8,8 @@ from cobaya.model import get_model
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "docs" / "examples" / "cobaya"
 INFLATION = "mmc.theory.Inflation"
+OUR_CAMB = "mmc.theory.CAMB"
+CLASSY = "mmc.theory.Classy"
 L_MAX = 600
 CMB = {"Cl": dict.fromkeys(("tt", "te", "ee", "bb", "pp"), L_MAX)}
 # Massless neutrinos make the Boltzmann codes faster.
@@ -49,6 +51,33 @@ STEP = QUADRATIC | {
     "potential": "m2 * phi^2 / 2 * (1 + c * tanh((phi - 14.5) / 0.01) + ripple * sin(300 * phi))",
     "parameters": {"m2": 4e-11, "c": 1e-3, "ripple": 0},
 }
+# Monodromy: P_R oscillates by 8% times height/0.05, with 23 radians per e-fold.
+WIGGLY = {
+    "fields": ["x"],
+    "potential": "x + height * width * cos(x / width)",
+    "parameters": {"height": 0.05, "width": 0.004},
+    "initial": {"phi": [12.0]},
+    "end": {"when": "x < 1"},
+    "pivot": {"k": 0.05, "N": 55},
+    "normalize": {"A_s": A_S},
+}
+# A massless spectator in exact power-law inflation has the spectrum of a tensor polarization,
+# so P_cdm = weight^2 P_h/8 exactly, uncorrelated.
+SPECTATOR = EXPONENTIAL | {
+    "fields": ["x", "chi"],
+    "parameters": {"slope": SLOPE, "weight": 1},
+    "initial": {"phi": [0, 1]},
+    "cdm_isocurvature": "weight * chi",
+}
+# Inflation that only just follows kination: a cutoff at low k, then ringing, evenly spaced in k.
+CUTOFF = {
+    "fields": ["x"],
+    "potential": "x^2 / 2",
+    "initial": {"phi": [17.0], "dphi_dN": [-2.4]},
+    "initial_state": {"basis": "minimum_uncertainty"},
+    "pivot": {"k": 0.05, "N": 55},
+    "normalize": {"A_s": A_S},
+}
 
 
 def uniform(low, high):
@@ -59,6 +88,14 @@ def camb_block(**extra_args):
     """CAMB, connected to our spectra."""
     settings = LINEAR | {"WantTensors": True} | extra_args
     return {"camb": {"external_primordial_pk": True, "extra_args": settings}}
+
+
+def our_camb(**extra_args):
+    return {OUR_CAMB: {"extra_args": LINEAR | extra_args}}
+
+
+def class_block(**extra_args):
+    return {CLASSY: {"extra_args": {"non_linear": None} | extra_args}}
 
 
 def cobaya_input(model, host=None, params=None, requires=None, **options):

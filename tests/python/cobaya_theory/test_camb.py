@@ -11,6 +11,7 @@ import mmc
 from tests.python.cobaya_theory.helpers import (
     CMB,
     COSMOLOGY,
+    CUTOFF,
     EXPONENTIAL,
     EXPONENTIAL_AS_POWER_LAW,
     INFLATION,
@@ -26,6 +27,7 @@ from tests.python.cobaya_theory.helpers import (
     cobaya_model,
     derived,
     evaluations,
+    our_camb,
     uniform,
 )
 
@@ -50,9 +52,10 @@ def spectra_of(results):
     return spectra | {"pp": results.get_lens_potential_cls(L_MAX)[:, 0]}
 
 
-def test_exact_power_law_matches_cambs_own():
-    model = cobaya_model(EXPONENTIAL, camb_block())
-    expected = plain_camb(power_law(**EXPONENTIAL_AS_POWER_LAW))
+@pytest.mark.parametrize("sets_its_switches", [False, True])
+def test_exact_power_law_matches_cambs_own(sets_its_switches):
+    model = cobaya_model(EXPONENTIAL, our_camb() if sets_its_switches else camb_block())
+    expected = plain_camb(power_law(**EXPONENTIAL_AS_POWER_LAW), AccurateBB=sets_its_switches)
     assert cmb_error(cmb_spectra(model), spectra_of(expected)) < TABLE_ERROR
     read, table = expected.get_cmb_transfer_data().q, model.provider.get_primordial_scalar_pk()
     assert table["kmin"] <= read.min() < read.max() < table["kmax"]
@@ -112,6 +115,15 @@ def test_features_match_a_dense_table(from_dense_tables, caplog):
     assert "aliased" not in caplog.text
 
 
+def test_our_camb_takes_the_multipoles_that_a_step_needs(from_dense_tables, caplog):
+    host = our_camb(WantTensors=True)
+    spectra = cmb_spectra(cobaya_model(STEP, host))
+    # CAMB's own accuracy; its default multipoles are 13% off.
+    assert cmb_error(spectra, from_dense_tables["step"], ["tt", "te", "ee"]) < 1e-3
+    assert "takes `lSampleBoost: 4`" in caplog.text
+    assert "aliased" not in caplog.text
+
+
 def test_aliasing_is_warned_of_once(from_dense_tables, caplog):
     model = cobaya_model(STEP, camb_block(), FEATURE_PRIORS)
     cmb_spectra(model, c=0, ripple=0)
@@ -165,6 +177,8 @@ def table_range(host, requires):
         ({}, {"Cl": {"tt": 2500}}, 0.48),
         ({}, {"Cl": {"tt": 20000}}, 3.6),
         ({"lens_potential_accuracy": 1}, {"Cl": {"tt": 2500}}, 5.3),
+        ({"lens_potential_accuracy": None}, {"Cl": {"tt": 2500, "pp": 2500}}, 5.3),
+        ({"lens_potential_accuracy": 8}, {"Cl": {"tt": 2500}}, 10.2),
         ({"max_eta_k": 2e5}, {"Cl": {"tt": 2500}}, 14.2),
         ({}, {"Pk_grid": {"z": [0], "k_max": 500, "nonlinear": False}}, 525),
     ],
@@ -172,7 +186,7 @@ def table_range(host, requires):
 def test_table_covers_what_camb_would_silently_hold_constant(settings, requires, needed):
     k_min, k_max = table_range(camb_block(**settings), requires)
     assert k_min <= 0.1 / 14150  # over the conformal age
-    assert needed < k_max < 20 * needed
+    assert needed < k_max < 3 * needed
 
 
 def test_short_inflation_needs_only_the_modes_that_camb_reads():
@@ -197,9 +211,34 @@ def test_short_inflation_needs_only_the_modes_that_camb_reads():
     assert math.isfinite(cobaya_model(QUADRATIC, params=params, k_min=1e-4).logpost([phi0 - 0.2]))
 
 
-def test_amplitude_that_camb_cannot_lens_spoils_no_later_point():
+def test_amplitude_that_camb_cannot_lens_is_counted_and_spoils_no_later_point(caplog):
     model = cobaya_model(QUADRATIC, camb_block(), {"m2": uniform(0, 1e-8)}, {"Cl": {"tt": 100}})
     before = cmb_spectra(model, m2=4e-11)["tt"]
     assert model.logpost([4e-9]) == -math.inf
+    assert model.theory[INFLATION].outcomes.rejected == {"amplitude": 1}
+    assert "camb refuses a spectrum whose amplitude" in caplog.text
     model.logposterior([4e-11], cached=False)
     np.testing.assert_allclose(model.provider.get_Cl(ell_factor=True)["tt"], before, rtol=1e-12)
+
+
+def test_cutoff_spectrum_with_non_linear_lensing():
+    host = camb_block(lens_potential_accuracy=1, WantTensors=False)
+    model = cobaya_model(CUTOFF, host, requires={"Cl": {"tt": 100}}, tensors=False)
+    assert math.isfinite(model.logpost({}))
+    table = model.provider.get_primordial_scalar_pk()
+    assert model.provider.get_CAMB_transfers()[1].get_matter_transfer_data().q.max() < table["kmax"]
+    k = np.geomspace(table["kmin"], table["kmax"], len(table["Pk"]))
+    rows = np.searchsorted(k, [1e-4, 0.01, 0.3, 1, 5])
+    error = table["Pk"][rows] / mmc.Model(CUTOFF).solve().spectrum("P_R", k[rows]) - 1
+    # The tolerance where the CMB sees the ringing; beyond, its own size of at most 1%.
+    assert np.all(np.abs(error) < [2e-5, 2e-5, 2e-5, 1e-2, 1e-2])
+
+
+@pytest.mark.parametrize("host", [camb_block(), our_camb()], ids=["camb", "ours"])
+def test_likelihood_one_then_add_requirements(host):
+    info = cobaya_input(EXPONENTIAL, host) | {"likelihood": {"one": None}}
+    model = get_model(info)
+    model.add_requirements({"Cl": {"tt": 100}})
+    assert "primordial_tensor_pk" in model.provider.requirement_providers
+    # The Sachs-Wolfe plateau is near 1000 muK^2, and r = 0.18 adds a tenth.
+    assert 850 < cmb_spectra(model)["tt"][10] < 1000

@@ -10,26 +10,24 @@ import pytest
 import yaml
 from cobaya.log import LoggedError
 
+import mmc
 from tests.python.cobaya_theory.helpers import (
     A_S,
+    CLASSY,
     CMB,
+    CUTOFF,
     EPSILON,
     EXPONENTIAL,
     EXPONENTIAL_AS_POWER_LAW,
-    STEP,
     TILT,
+    class_block,
     cmb_error,
     cmb_spectra,
     cobaya_model,
     uniform,
 )
 
-CLASSY = "mmc.theory.Classy"
 LINEAR_POWER = {"Pk_grid": {"z": [0, 1], "k_max": 0.1, "nonlinear": False}}
-
-
-def class_block(**extra_args):
-    return {CLASSY: {"extra_args": {"non_linear": None} | extra_args}}
 
 
 def test_exact_power_law_matches_classs_own_with_hmcode():
@@ -111,7 +109,24 @@ def test_background_alone_needs_no_spectra():
     assert model.info()["theory"][CLASSY]["version"] == classy.__version__
 
 
-def test_aliasing_is_warned_of(caplog):
-    theory = cobaya_model(STEP, class_block()).theory["mmc.theory.Inflation"]
-    theory.check_cache_and_compute({})
-    assert "l_linstep: 1" in caplog.text
+def test_tensors_follow_the_inflation_model():
+    model = cobaya_model(EXPONENTIAL, class_block(), tensors=False)
+    assert "primordial_tensor_pk" not in model.provider.requirement_providers
+
+
+def test_ringing_is_not_followed_out_to_the_end_of_hmcodes_integrals():
+    # Following it to 2e6/Mpc would take millions of modes.
+    requires = {
+        "Pk_grid": {"z": [0, 1], "k_max": 0.01, "nonlinear": True},
+        "CLASS_primordial": None,
+    }
+    coarse = class_block(non_linear="hmcode", k_per_decade_for_pk=10)
+    model = cobaya_model(CUTOFF, coarse, requires=requires)
+    assert math.isfinite(model.logpost({}))
+    seen = model.provider.get_CLASS_primordial()
+    k = seen["k [1/Mpc]"]
+    assert k[-1] > 1e6
+    for row in np.searchsorted(k, [0.01, 2, 1e5]):  # CLASS hands back the rows that it read
+        solved = mmc.Model(CUTOFF).solve().spectrum("P_R", k[row])
+        # Beyond k = 0.4/Mpc the ringing, 1% of P there, is interpolated over.
+        assert seen["P_scalar(k)"][row] == pytest.approx(solved, rel=1e-2 if k[row] > 1 else 2e-5)

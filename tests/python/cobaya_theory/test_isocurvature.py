@@ -17,7 +17,7 @@ from tests.python.cobaya_theory.helpers import (
     INFLATION,
     L_MAX,
     LINEAR,
-    SLOPE,
+    SPECTATOR,
     TILT,
     camb_block,
     cmb_error,
@@ -31,14 +31,6 @@ from tests.python.cobaya_theory.helpers import (
 
 HOST = "mmc.theory.IsocurvatureCAMB"
 ALL_CMB = CMB | {"unlensed_Cl": {"tt": L_MAX}, "lensed_scal_Cl": {"tt": L_MAX}}
-# A massless spectator in exact power-law inflation has the spectrum of a tensor polarization,
-# so P_cdm = weight^2 P_h/8 exactly, uncorrelated.
-SPECTATOR = EXPONENTIAL | {
-    "fields": ["x", "chi"],
-    "parameters": {"slope": SLOPE, "weight": 1},
-    "initial": {"phi": [0, 1]},
-    "cdm_isocurvature": "weight * chi",
-}
 POWER_LAW = {"As": A_S, "ns": 1 + TILT}
 # CAMB integrates each mixture with its own adaptive steps. By default that leaves 7e-4 in TT near
 # l = 30, which would hide smaller faults; this brings it to 1e-5. At our low l_max, both codes need
@@ -184,10 +176,34 @@ def test_dropping_declared_isocurvature_is_warned_of(host, warned, caplog):
     assert ("adiabatic mode only" in caplog.text) == warned
 
 
-@pytest.mark.parametrize(
-    ("params", "requires"),
-    [({"sigma8": None}, CMB), ({}, {"Pk_interpolator": {"z": [0], "k_max": 1}})],
-)
-def test_matter_power_is_refused(params, requires):
+def test_matter_power_is_refused():
     with pytest.raises(LoggedError, match="would leave out the isocurvature"):
-        cobaya_model(SPECTATOR, host_block(WantTensors=True), params, requires)
+        cobaya_model(SPECTATOR, host_block(), requires={"Pk_interpolator": {"z": [0], "k_max": 1}})
+
+
+@pytest.mark.parametrize("requires", [["sigma8"], {"Cl": {"tt": 50}}], ids=["alone", "with_cl"])
+def test_sigma8_of_full_correlation_is_that_of_a_single_camb_run(requires):
+    params = {"fraction": 2, "correlation": -1, "extra_tilt": 0, "sigma8": None}
+    info = cobaya_input(None, host_block(), params, requires)
+    info["theory"]["power_laws"] = PowerLaws
+
+    def single_run(cdm):
+        mode = {"scalar_initial_condition": "initial_vector"}
+        mode["InitialConditionVector"] = [-1, cdm, 0, 0, 0]
+        host = {"camb": {"extra_args": LINEAR | mode}}
+        return derived(cobaya_model(None, host, POWER_LAW | {"sigma8": None}, requires))["sigma8"]
+
+    expected = single_run(-2)
+    assert abs(expected / 0.82 - 1) > 0.03  # the adiabatic value
+    # Each mixture has its own time steps, which are good to 1e-4.
+    assert derived(get_model(info))["sigma8"] == pytest.approx(expected, rel=2e-4)
+
+
+def test_isocurvature_too_large_to_lens_is_rejected_and_counted():
+    params = {"weight": uniform(0, 1e4)}
+    model = cobaya_model(SPECTATOR, host_block(), params, {"Cl": {"tt": 100}}, tensors=False)
+    before = cmb_spectra(model, weight=1)["tt"]
+    assert model.logpost([3000]) == -math.inf
+    assert model.theory[INFLATION].outcomes.rejected == {"amplitude": 1}
+    model.logposterior([1], cached=False)
+    np.testing.assert_allclose(model.provider.get_Cl(ell_factor=True)["tt"], before, rtol=1e-12)

@@ -46,13 +46,80 @@ def test_numbers_are_sampled_fixed_or_given_by_a_lambda():
 def test_every_result_can_be_derived_and_is_labelled():
     source = TWO_FIELDS | {"cdm_isocurvature": "2 * log(phi_1)"}
     solution = mmc.Model(source).solve()
-    names = mmc.Model(source).observables
+    names = [name for name in mmc.Model(source).observables if solution.get(name) is not None]
     assert {"f_NL", "tau_NL", "beta_iso", "cos_delta_cdm"} <= set(names)
     model = cobaya_model(source, params=dict.fromkeys(names) | {"r": {"latex": "mine"}})
     assert derived(model) == {name: solution[name] for name in names}
     labels = {name: mmc.label(name) for name in names} | {"r": "mine"}
     assert labels.items() <= model.parameterization.labels().items()
     assert {name: model.info()["params"][name]["latex"] for name in names} == labels
+
+
+@pytest.mark.parametrize("pivot", [0.05, 0.002])
+def test_results_at_other_k_are_derived_and_labelled(pivot):
+    params = dict.fromkeys(("r_002", "amplitude", "P_far", "As"))
+    source = EXPONENTIAL | {"pivot": {"k": pivot, "N": 55}}
+    rename = {"r@0.002": "r_002", "A_s@10": "amplitude", "P_h@1e6": "P_far"}
+    model = cobaya_model(source, params=params, requires=["n_s@1"], rename=rename)
+    exact = {
+        "r_002": 16 * EPSILON,
+        "amplitude": A_S * (10 / pivot) ** TILT,
+        "P_far": 16 * EPSILON * A_S * (1e6 / pivot) ** TILT,
+        "As": A_S * (0.05 / pivot) ** TILT,  # CAMB's name, at CAMB's pivot
+    }
+    assert derived(model) == pytest.approx(exact, rel=1e-4)  # the promise for results
+    assert model.parameterization.labels()["r_002"] == "r(0.002)"
+    assert model.provider.get_param("n_s@1") == pytest.approx(1 + TILT, rel=1e-4)
+
+
+def test_result_beyond_the_last_mode_is_nan_and_leaves_the_posterior_alone():
+    model = cobaya_model(QUADRATIC, params={"far": None}, rename={"r@1e40": "far"})
+    result = model.logposterior({})
+    assert math.isfinite(result.logpost)
+    assert math.isnan(result.derived[0])
+
+
+def test_parameter_named_like_the_distortion_is_an_input():
+    source = QUADRATIC | {"potential": "mu * phi^2 / 2", "parameters": {"mu": 1e-11}}
+    model = cobaya_model(source, params={"mu": 4e-11, "A_s": None}, requires=["mu", "A_s"])
+    assert derived(model)["A_s"] == mmc.Model(QUADRATIC).solve()["A_s"]
+
+
+@pytest.mark.parametrize("declared", [True, False])
+def test_likelihood_gets_the_bispectrum(declared):
+    sides = (np.array([1e-4, 2e-4]), 0.05, 0.05)
+    requires = {"primordial_bispectrum": {"f_NL": sides if declared else None}}
+    model = cobaya_model(EXPONENTIAL, requires=requires)
+    model.logpost({})
+    # The consistency relation, within the bispectrum's tolerance.
+    squeezed = model.provider.get_primordial_bispectrum("f_NL", *sides)
+    np.testing.assert_allclose(squeezed, [-5 / 12 * TILT] * 2, atol=2e-6)
+
+
+def test_likelihood_gets_induced_gravitational_waves():
+    k = np.geomspace(1e5, 1e7, 40)
+    flat = EXPONENTIAL | {"parameters": {"slope": 0.01}}
+    model = cobaya_model(flat, requires={"primordial_spectrum": {"Omega_GW": k}})
+    model.logpost({})
+    # A flat spectrum gives 0.82224 P_R^2 (Kohri and Terada 2018); the tilt is -1e-4.
+    expected = 0.82224 * (A_S * (k / 0.05) ** -1e-4) ** 2
+    omega = model.provider.get_primordial_spectrum("Omega_GW", k)
+    np.testing.assert_allclose(omega, expected, rtol=1e-3)
+
+
+def test_each_notice_is_logged_once_and_the_search_backs_off(caplog, monkeypatch):
+    searches = []
+    notices = mmc.Solution.notices
+    monkeypatch.setattr(mmc.Solution, "notices", lambda self: searches.append(1) or notices(self))
+    model = cobaya_model(QUADRATIC, params={"m2": uniform(0, 10)}, requires=["n_s"])
+    model.logpost([4e-11])
+    assert "Notice" not in caplog.text
+    for m2 in np.linspace(1, 2, 500):
+        model.logpost([m2])
+    assert caplog.text.count("Notice super_planckian") == 1
+    assert "(at m2 = 1.0)" in caplog.text
+    # A search costs more than a step here, so 1% of the time is far fewer than a tenth of them.
+    assert len(searches) < 50
 
 
 def test_local_non_gaussianity_of_the_axion_quartic_model():

@@ -29,6 +29,7 @@ from tests.python.cobaya_theory.helpers import (
     ("name", "option", "citation"),
     [
         ("Inflation", "table_tolerance", "1410.0685"),
+        ("CAMB", "extra_args", "Lewis:1999bs"),
         ("Classy", "extra_args", "Blas:2011rf"),
         ("IsocurvatureCAMB", "external_primordial_pk", "Lewis:1999bs"),
     ],

@@ -2,14 +2,18 @@
 
 import pytest
 import yaml
+from cobaya.cosmo_input import create_input
+from cobaya.grid_tools import grid_create
 from cobaya.log import LoggedError
 from cobaya.model import get_model
 
 import mmc
 from tests.python.cobaya_theory.helpers import (
+    EXPONENTIAL,
     INFLATION,
     LINEAR,
     QUADRATIC,
+    TILT,
     camb_block,
     cobaya_input,
     cobaya_model,
@@ -18,6 +22,7 @@ from tests.python.cobaya_theory.helpers import (
 )
 
 CLASSY = {"mmc.theory.Classy": None}
+OURS = {"mmc.theory.CAMB": None}
 
 
 @pytest.mark.parametrize(
@@ -26,6 +31,7 @@ CLASSY = {"mmc.theory.Classy": None}
         ({"camb": {"extra_args": LINEAR}}, {}, "external_primordial_pk: true"),
         ({"camb": {"external_primordial_pk": True}}, {}, "WantTensors: true"),
         (camb_block(), {"tensors": False}, "`tensors` is false"),
+        ({"mmc.theory.CAMB": {"external_primordial_pk": False}}, {}, "must be true"),
         ({"classy": None}, {}, "mmc.theory.Classy"),
         ({"mmc.theory.Classy": {"extra_args": {"modes": "s"}}}, {}, "remove `modes`"),
         ({"mmc.theory.Classy": {"extra_args": {"n_s": 0.96}}}, {}, "cannot take n_s"),
@@ -72,6 +78,88 @@ def test_leftover_power_law_parameter(host, name, message):
         cobaya_model(QUADRATIC, host, {name: uniform(0, 1)})
 
 
+def test_leftover_is_not_hidden_by_the_likelihood_one():
+    info = cobaya_input(QUADRATIC, params={"ns": 1.05}) | {"likelihood": {"one": None}}
+    with pytest.raises(LoggedError, match="cannot take ns"):
+        get_model(info)
+
+
+def test_power_law_name_that_feeds_the_model_is_no_leftover():
+    params = {"ns": uniform(0.9, 0.97), "N_pivot": "lambda ns: 2 / (1 - ns)", "n_s": None}
+    # Quadratic inflation has n_s = 1 - 2/N, up to terms in 1/N^2.
+    results = derived(cobaya_model(QUADRATIC, params=params), ns=0.96)
+    assert results["n_s"] == pytest.approx(0.96, abs=1e-3)
+
+
+def from_the_generator(preset, host, rename=None):
+    """Cobaya's own input for Planck, with our theory block and a likelihood that needs no data."""
+    info = create_input(preset=preset)
+    (settings,) = info["theory"].values()
+    info["theory"] = {INFLATION: {"model": EXPONENTIAL, "rename": rename}, host: settings}
+    info["likelihood"] = cobaya_input(None, requires={"Cl": {"tt": 50}})["likelihood"]
+    del info["sampler"]
+    return info
+
+
+@pytest.mark.parametrize("rename", [None, {"A_s": "As"}])
+def test_input_from_the_cosmo_generator(rename):
+    info = from_the_generator("planck_2018_bicep_camb", "mmc.theory.CAMB", rename)
+    with pytest.raises(LoggedError, match=r"cannot take (As, )?ns, r as input"):
+        get_model(info)
+    params = info["params"]
+    params |= {"ns": None, "r": None} | ({} if rename else {"A_s": params.pop("As")})
+    info["theory"]["mmc.theory.CAMB"]["extra_args"] |= LINEAR | {"max_l_tensor": 50}
+    point = {"logA": 3.044522437723423, "theta_MC_100": 1.041, "ombh2": 0.0224, "omch2": 0.12}
+    results = derived(get_model(info), **point, tau=0.05)
+    assert results["A"] == pytest.approx(2.1, rel=1e-5)
+    assert results["ns"] == pytest.approx(1 + TILT, abs=1e-4)
+    assert 0.8 < results["sigma8"] < 0.83  # Planck's, for nearly Planck's parameters
+
+
+def test_class_input_from_the_cosmo_generator():
+    info = from_the_generator("planck_2018_classy", "mmc.theory.Classy")
+    with pytest.raises(LoggedError, match="Remove n_s from `params`"):
+        get_model(info)
+    info["params"]["n_s"] = None
+    assert "n_s" in get_model(info).theory[INFLATION].output_params
+
+
+@pytest.mark.parametrize(
+    ("host", "params", "warned"),
+    [
+        (OURS, {"omk": uniform(-0.1, 0.1)}, True),
+        (camb_block(omk=0.01), {}, True),
+        (CLASSY, {"Omega_k": -0.01}, True),
+        (OURS, {"omk": 0}, False),
+    ],
+)
+def test_curvature_is_warned_of(host, params, warned, caplog):
+    cobaya_model(QUADRATIC, host, params)
+    assert ("solved in flat space" in caplog.text) == warned
+
+
+@pytest.mark.parametrize(
+    ("pivot", "warned"), [({"N": 55}, True), ({"k": 0.002, "N": 55}, False), ({"k": 0.05}, False)]
+)
+def test_amplitude_at_the_default_pivot_is_warned_of(pivot, warned, caplog):
+    cobaya_model(EXPONENTIAL | {"pivot": pivot}, OURS)
+    assert ("default pivot" in caplog.text) == warned
+
+
+@pytest.mark.parametrize(
+    ("host", "l_max", "advice"),
+    [
+        (OURS, 600, None),
+        (OURS, 2000, "`max_l_tensor: 2000` and `max_eta_k_tensor: 4000`"),
+        (camb_block(max_l_tensor=2000, max_eta_k_tensor=4000), 2000, None),
+        (CLASSY, 600, "`l_max_tensors: 600`"),
+    ],
+)
+def test_bb_beyond_the_tensors_is_warned_of(host, l_max, advice, caplog):
+    cobaya_model(QUADRATIC, host, requires={"Cl": {"tt": 2500, "BB": l_max}})
+    assert advice in caplog.text if advice else "reads BB" not in caplog.text
+
+
 def with_mass_named(name):
     return QUADRATIC | {"potential": f"{name} * phi^2 / 2", "parameters": {name: 4e-11}}
 
@@ -108,6 +196,8 @@ def test_rename_separates_the_two_meanings():
         ({"k_min": 0}, "k_min"),
         ({"k_max": "high"}, "k_max"),
         ({"table_tolerance": -1}, "table_tolerance"),
+        ({"power_law": {"pivot": 0.05}}, "k_pivot"),
+        ({"power_law": {"k_min": 1}}, "k_min below k_max"),
         ({"threads": 0}, "threads"),
     ],
 )
@@ -116,6 +206,11 @@ def test_wrong_option(options, message):
     info["theory"][INFLATION].update(options)
     with pytest.raises(LoggedError, match=message):
         get_model(info)
+
+
+def test_result_at_another_k_needs_a_plain_name():
+    with pytest.raises(LoggedError, match="rename: {r@0.002: r_at_k}"):
+        cobaya_model(QUADRATIC, params={"r@0.002": None})
 
 
 def test_spectrum_that_the_model_lacks():
@@ -141,6 +236,25 @@ def input_file(tmp_path, monkeypatch):
 
 def test_model_is_found_beside_the_input_file(input_file):
     assert derived(get_model(input_file))["n_s"] == mmc.Model(QUADRATIC).solve()["n_s"]
+
+
+def test_model_is_found_beside_a_grid(tmp_path, monkeypatch):
+    settings = {
+        "defaults": {
+            "theory": {INFLATION: {"model": "model.yaml"}},
+            "params": {"N_pivot": uniform(50, 60), "n_s": None},
+            "sampler": {"evaluate": None},
+        },
+        "groups": {"main": {"models": ["base"], "datasets": ["flat"]}},
+        "datasets": {"flat": {"likelihood": {"one": None}}},
+        "models": {"base": None},
+    }
+    (tmp_path / "grid.yaml").write_text(yaml.safe_dump(settings))
+    (tmp_path / "model.yaml").write_text(yaml.safe_dump(QUADRATIC))
+    grid_create([str(tmp_path / "grid"), str(tmp_path / "grid.yaml")])
+    monkeypatch.chdir(tmp_path / "grid" / "scripts")  # a job may start anywhere
+    model = get_model(tmp_path / "grid" / "input_files" / "base_base_flat.yaml")
+    assert derived(model, N_pivot=50)["n_s"] == mmc.Model(QUADRATIC).solve()["n_s"]
 
 
 def test_two_different_files_of_one_name(input_file, tmp_path):
