@@ -25,6 +25,7 @@ nav:
   - Start:
       - Overview: index.md
       - Installing: install.md
+      - Tutorial: tutorial.md
   - Models:
       - The model file: model-file.md
       - Potentials: potentials.md

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(mmc VERSION 0.1.0 LANGUAGES C CXX
+project(mmc VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Primordial power spectra of multifield inflation")
 
 if(SKBUILD)

@@ -70,8 +70,9 @@ CurvaturePieces curvature_pieces(Spectra& spectra, SpectrumTable& table) {
     return pieces;
   };
   const auto [low, high] = spectra.range();
-  return {std::max(low, -kLargestLnK), std::min(high, kLargestLnK),
-          std::log(spectra.matching().reheating_k), cover};
+  const double radiation = std::log(spectra.matching().reheating_k);
+  return {std::max(low, -kLargestLnK), std::min(high, kLargestLnK), radiation, cover,
+          spectra.matching().decays && high == radiation};
 }
 
 double power_at(const SpectrumTable::Piece& piece, double ln_k) {

@@ -22,7 +22,13 @@ struct CurvaturePieces {
   // The pieces that cover a range of ln k, in order and without gaps. An `error` of 0 asks for the
   // model's tolerance.
   std::function<Pieces(double low, double high, double error, Budget&)> cover;
+  // Whether `high` is where decays that still change P_R cut it short, and not the last mode.
+  bool cut_by_decays = false;
 };
+
+// How a message about modes that enter too early ends.
+inline constexpr const char* kReheatSooner =
+    "let reheating end sooner, with a higher T_GeV or faster decays";
 
 // The arguments must outlive the result.
 CurvaturePieces curvature_pieces(Spectra& spectra, SpectrumTable& table);

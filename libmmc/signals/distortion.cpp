@@ -35,11 +35,20 @@ double windowed_power(const Pieces& pieces, double low, double high) {
   return sum;
 }
 
+Error needs_earlier_reheating(const CurvaturePieces& power) {
+  return {Reason::kUndefined,
+          "mu needs modes that enter the horizon before the radiation era, above k = " +
+              to_text(std::exp(power.radiation), 3) + "/Mpc; " + kReheatSooner};
+}
+
 }  // namespace
 
 double mu_distortion(const CurvaturePieces& power, double accuracy, Budget& budget) {
   const double low = std::log(kFirstDampedK);
   const double high = std::log(kLastDampedK);
+  if (power.cut_by_decays && power.high < high) {
+    throw needs_earlier_reheating(power);
+  }
   if (power.low > low || power.high < high) {
     throw Error(Reason::kUndefined, "mu needs P_R from k = 1 to " + to_text(kLastDampedK, 3) +
                                         "/Mpc, but the model has it from " +
@@ -50,10 +59,7 @@ double mu_distortion(const CurvaturePieces& power, double accuracy, Budget& budg
   const Pieces pieces = power.cover(low, high, 0, budget);
   const double mu = windowed_power(pieces, low, high);
   if (power.radiation < high && windowed_power(pieces, power.radiation, high) > accuracy * mu) {
-    throw Error(Reason::kUndefined,
-                "mu needs modes that enter the horizon before reheating ends, above k = " +
-                    to_text(std::exp(power.radiation), 3) +
-                    "/Mpc; raise the reheating temperature");
+    throw needs_earlier_reheating(power);
   }
   return mu;
 }

@@ -27,7 +27,7 @@ Error needs_later_modes(double ln_k, const CurvaturePieces& power) {
       power.radiation <= power.high
           ? "needs modes above " + limit +
                 "/Mpc, which enter the horizon before the "
-                "radiation era; ask for smaller k, or raise the reheating temperature"
+                "radiation era; ask for smaller k, or " + kReheatSooner
           : "needs modes above " + limit + "/Mpc, which never left the horizon; ask for smaller k");
 }
 

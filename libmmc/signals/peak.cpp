@@ -1,8 +1,10 @@
 #include "libmmc/signals/peak.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "libmmc/numerics/roots.h"
+#include "libmmc/support/text.h"
 
 namespace mmc {
 namespace {
@@ -45,15 +47,25 @@ Pieces survey_above(const CurvaturePieces& power, double low, Budget& budget) {
   return power.cover(std::max(low, power.low), power.high, kSurveyError, budget);
 }
 
-}  // namespace
-
-Peak surveyed_peak(const CurvaturePieces& power, double low, Budget& budget) {
-  return peak_of_pieces(survey_above(power, low, budget), low);
+// The highest of some modes must not pass for the highest of all, unless it is a peak in its own
+// right: one that falls to half its height on both sides.
+void require_whole_peak(const CurvaturePieces& power, const Pieces& survey, double low,
+                        double height) {
+  const double first = power_at(survey, std::max(low, power.low));
+  if (power.cut_by_decays && height < 2 * std::max(first, power_at(survey, power.high))) {
+    throw Error(Reason::kUndefined,
+                "P_R has no peak below k = " + to_text(std::exp(power.high), 3) +
+                    "/Mpc, and larger k enter the horizon before the decays are over; leave out "
+                    "reheating.decay to search every mode as it is when inflation ends");
+  }
 }
+
+}  // namespace
 
 Peak highest_peak(const CurvaturePieces& power, double low, Budget& budget) {
   const Pieces survey = survey_above(power, low, budget);
   const double rough_height = peak_of_pieces(survey, low).height;
+  require_whole_peak(power, survey, low, rough_height);
   Peak peak;
   for (const SpectrumTable::Piece& piece : survey) {
     if (peak_of_piece(piece, low).height * kSurveyMargin >= rough_height) {

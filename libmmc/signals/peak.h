@@ -10,8 +10,8 @@ struct Peak {
   double height = 0;
 };
 
-// Both search from ln k = `low` to the last mode. The first is cheap, and good to tens of percent.
-Peak surveyed_peak(const CurvaturePieces& power, double low, Budget& budget);
+// Searches from ln k = `low` to the last mode. Undefined if decays hide the later modes, and the
+// earlier ones have no peak.
 Peak highest_peak(const CurvaturePieces& power, double low, Budget& budget);
 
 }  // namespace mmc

@@ -1,11 +1,10 @@
 """Omega_GW at 200 frequencies, against the table of P_R that it needs and against SIGWAY."""
 
 import importlib
-import itertools
 import math
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,9 +36,27 @@ _SOURCES = np.geomspace(1e7, 1e18, 2000)  # the modes that count for them
 _CHECKED = slice(None, None, 11)
 # SIGWAY's values of the speed of light and of the megaparsec.
 _SIGWAY_HERTZ = 299792458 / 3.086e22 / (2 * math.pi)
-# Its points in u - v and in u + v; and the e-folds for which a mode runs inside the horizon.
-_SIGWAY_GRIDS = ((7, 200), (11, 600), (21, 2000))
-_SIGWAY_DEPTHS = (3.0, 4.5)
+_TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5)
+
+
+class _Settings(NamedTuple):
+    """SIGWAY's, from its defaults up."""
+
+    grid: tuple[int, int]  # points in u - v and in u + v
+    modes: int = 100
+    depth: float = 3.0  # the e-folds for which a mode runs inside the horizon
+    background_tolerance: float = 1e-8
+    mode_tolerance: float = 1e-6
+
+
+_SIGWAY = {
+    "SIGWAY's default solver": [_Settings((5, 100)), _Settings((7, 200))],
+    "SIGWAY, tightened": [
+        _Settings((7, 200), 200, 4.0, 1e-12, 1e-7),
+        _Settings((7, 200), 300, 5.0, 1e-12, 1e-8),
+        _Settings((11, 400), 300, 5.0, 1e-12, 1e-8),
+    ],
+}
 
 
 def _truth() -> Array:
@@ -65,20 +82,31 @@ def _sigway_grid(points: int) -> Array:
     return np.vstack([np.repeat(around[:, None], len(_K), axis=1), beyond])
 
 
-def _sigway(grid: tuple[int, int], depth: float) -> Callable[[], Array]:
+def _sigway(settings: _Settings) -> Callable[[], Array]:
     kernels, solvers, perturbations, spectrum = (
         importlib.import_module(f"sigway.{name}")
         for name in ("kernels", "ms_solver", "perturbations", "spectrum")
     )
     parameters = INFLECTION["parameters"]
     solver = solvers.SingleFieldSolver(
-        _potential, phi0=3.0, N_CMB_to_end=58.0, N_subhorizon=depth, N_suphorizon=12.0
+        _potential,
+        phi0=3.0,
+        N_CMB_to_end=58.0,
+        N_subhorizon=settings.depth,
+        N_suphorizon=12.0,
+        background_solver_opts=dict.fromkeys(["rtol", "atol"], settings.background_tolerance),
+        perturbation_solver_opts=dict.fromkeys(["rtol", "atol"], settings.mode_tolerance),
+    )
+    power = perturbations.SingleFieldPerturbations(solver, tuple(parameters))
+    # SIGWAY has no option for the number of modes.
+    power.prepare = lambda k, *values: solver.run(
+        np.geomspace(k[0], k[-1], settings.modes), *values
     )
     model = spectrum.OmegaGW(
-        perturbations.SingleFieldPerturbations(solver, tuple(parameters)),
+        power,
         kernels.RadiationKernel(norm="bare"),
-        s=np.linspace(0, 1, grid[0]),
-        t=_sigway_grid(grid[1]),
+        s=np.linspace(0, 1, settings.grid[0]),
+        t=_sigway_grid(settings.grid[1]),
     )
     return lambda: np.asarray(model(_K * _SIGWAY_HERTZ, *parameters.values()))
 
@@ -94,24 +122,17 @@ def _sigway_trial(run: Callable[[], Array], truth: Array) -> tuple[float, float]
 
 
 def rows() -> list[Row]:
-    """The integrals alone against their table, then the whole against SIGWAY at its best."""
+    """The integrals alone against their table, then the whole against SIGWAY at equal error."""
     truth = _truth()
-    whole = Trial(INFLECTION, by_spectrum(["Omega_GW"], _K))
-    table = Trial(INFLECTION, by_table(["P_R"], _SOURCES[::10]))
-    both, tabulating = time_in_turns([whole, table])
-    error = _error(whole.result["Omega_GW"], truth)
-    settings = itertools.product(_SIGWAY_GRIDS, _SIGWAY_DEPTHS)
-    trials = [_sigway_trial(_sigway(*setting), truth) for setting in settings]
-    # Settings within a factor of two of its best error count as equally accurate.
-    theirs, their_error = cheapest(trials, max(error, 2 * min(e for _, e in trials)))
-    return [
-        Row(
-            "Ω_GW at 200 frequencies, given P_R",
-            both - tabulating,
-            "its table of P_R",
-            tabulating,
-            1,
-            error,
-        ),
-        Row("Ω_GW at 200 frequencies, from V", both, "SIGWAY", theirs, 20, error, their_error),
-    ]
+    trials = [Trial(INFLECTION, by_spectrum(["Omega_GW"], _K), tolerance=t) for t in _TOLERANCES]
+    *seconds, table = time_in_turns([*trials, Trial(INFLECTION, by_table(["P_R"], _SOURCES[::10]))])
+    ours = [(s, _error(t.result["Omega_GW"], truth)) for s, t in zip(seconds, trials, strict=True)]
+    work, (whole, error) = "Omega_GW at 200 frequencies", ours[-1]
+    found = [Row(f"{work}, given P_R", whole - table, "The table of P_R", table, 1, error)]
+    for peer, choices in _SIGWAY.items():
+        theirs = [_sigway_trial(_sigway(settings), truth) for settings in choices]
+        # Settings within a factor of two of its best error count as equally accurate.
+        their_time, their_error = cheapest(theirs, 2 * min(e for _, e in theirs))
+        our_time, error = cheapest(ours, their_error)
+        found.append(Row(f"{work}, from V", our_time, peer, their_time, 20, error, their_error))
+    return found

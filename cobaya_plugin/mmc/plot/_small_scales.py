@@ -1,5 +1,6 @@
 """P_R over every scale that leaves the horizon, and the gravitational waves that it induces."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -61,7 +62,8 @@ def small_scales(model: mmc.Model, points: int | None = None) -> Figure:
     pivot = model.get("k_pivot")
     k = np.geomspace(min(_HORIZON_TODAY, pivot), _last_k(solution, pivot), points or _POINTS)
     # However narrow the peak, it is drawn, with the resonance of its waves at 2 / sqrt(3) of it.
-    k = np.union1d(k, np.minimum(solution["k_peak"] * np.array([1, 2 / math.sqrt(3)]), k[-1]))
+    with contextlib.suppress(mmc.Undefined):
+        k = np.union1d(k, np.minimum(solution["k_peak"] * np.array([1, 2 / math.sqrt(3)]), k[-1]))
     waves = _where_defined(solution, "Omega_GW_h2", k)
     with panels(2, columns=1, scale=1.3) as (figure, (upper, lower)):
         _draw_curve(upper, k, _where_defined(solution, "P_R", k), "P_R")

@@ -14,7 +14,8 @@ likelihood:
     requires: n_s
 
 params:
-  A_s: {prior: {dist: norm, loc: 2.10e-9, scale: 0.03e-9}}
+  logA: {prior: {dist: norm, loc: 3.044, scale: 0.014}, drop: true}
+  A_s: "lambda logA: 1e-10 * np.exp(logA)"
   height: {prior: {min: 1.0265, max: 1.0268}, ref: 1.0267, proposal: 1.0e-5}
   N_pivot: {prior: {min: 50, max: 57}, ref: 53.5, proposal: 0.15}
   n_s:

@@ -26,6 +26,20 @@ TEST(Peak, OfAFallingSpectrumIsWhereTheSearchBegins) {
   EXPECT_DOUBLE_EQ(highest_peak(given_spectrum(power), -3, budget).ln_k, -3);
 }
 
+TEST(Peak, OfASpectrumCutShortMustFallOnBothSides) {
+  const auto cut_peak_at = [](double centre) {
+    CurvaturePieces power =
+        given_spectrum([=](double ln_k) { return 1e-9 + std::exp(-std::pow(ln_k - centre, 2)); });
+    power.high = 20;
+    power.cut_by_decays = true;
+    Budget budget;
+    return highest_peak(power, 0, budget);
+  };
+  EXPECT_NEAR(cut_peak_at(18).ln_k, 18, 1e-6);
+  EXPECT_THROW(cut_peak_at(21), Error);
+  EXPECT_THROW(cut_peak_at(40), Error);
+}
+
 TEST(Distortion, OfASpectrumThatGrowsAsK) {
   CurvaturePieces power = given_spectrum([](double ln_k) { return 1e-9 * std::exp(ln_k); });
   const double exact = 2.2e-9 * (5400 * std::exp(-1 / 5400.0) -

@@ -145,7 +145,7 @@ def test_tuning_example(examples):
 def test_pulsar_timing_example_prefers_its_truth(examples, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(examples, tmp_path / "example"))
     model = get_model("pulsar_timing.yaml")
-    truth = {"A_s": 2.1e-9, "height": 1.0267, "N_pivot": 53.5}
+    truth = {"logA": math.log(21), "height": 1.0267, "N_pivot": 53.5}
     likes, derived = model.loglikes(truth, as_dict=True)
     # The mock data are rounded to 0.01.
     assert -0.01 < likes["pulsar_timing.FreeSpectrum"] <= 0
