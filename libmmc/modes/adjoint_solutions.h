@@ -2,7 +2,8 @@
 //
 // The product z.y' - z'.y with a mode y is constant in time. So an output f = l_Q.Q + l_P.Q' at the
 // end is carried backwards by the z with l_P = m z and l_Q = m (kappa z - z'), kappa = m' / m: one
-// vector of 2 n numbers in place of the paper's complex mode matrix.
+// vector of 2 n numbers in place of the paper's complex mode matrix. These are equations (5) and
+// (6) of docs/method.md.
 #pragma once
 
 #include <cstddef>

@@ -2,6 +2,7 @@
 //   u = (alpha + beta) / sqrt(2 k),   du / d tau = -i k (alpha - beta) / sqrt(2 k),
 // with aH u added to du / d tau in the minimum-uncertainty basis. In the kination basis, alpha
 // and beta weigh the mode sqrt(pi tau / 4) H_0^(2)(k tau) and its conjugate, with tau = 1 / 2aH.
+// See equations (16) and (17) of docs/method.md.
 #pragma once
 
 #include <complex>

@@ -7,6 +7,7 @@
 #include "libmmc/modes/amplification.h"
 #include "libmmc/modes/kinetic_past.h"
 #include "libmmc/numerics/batch_math.h"
+#include "libmmc/support/error_budget.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
@@ -15,17 +16,12 @@ namespace {
 constexpr double kLongestSegment = 2.6;  // e-folds; x then still fits a polynomial
 // No node gap is then much wider than a background step, so no feature falls between the nodes.
 constexpr double kMostStepsPerSegment = 20;
-// Of the tolerance. Gauss quadrature feels a polynomial's error far less than in proportion.
-constexpr double kSegmentError = 1e-2;
 // Below this tolerance, shorter segments would only chase the background's rounding.
 constexpr double kTightestFit = 1e-8;
+// Above this one, the adiabatic series would magnify the error of the polynomials too much.
+constexpr double kLoosestFit = 1e-4;
+constexpr double kSafetyFactor = 0.85;  // of the usual step-size controller
 constexpr double kMostBytes = 1.5e9;
-
-Vector axes_at(const Segment& segment, const Batch& row) {
-  Vector axes(segment.axes.size());
-  std::ranges::transform(segment.axes, axes.begin(), [&](const Batch& b) { return dot(row, b); });
-  return axes;
-}
 
 }  // namespace
 
@@ -64,13 +60,16 @@ const Segment& CoefficientTable::segment(double efolds, bool backwards, Budget& 
 }
 
 const Segment& CoefficientTable::before(const Segment& later, Budget& budget) {
-  const Segment* earlier = std::atomic_ref(later.earlier).load();
+  const Segment* earlier = later.earlier.load();
   return earlier != nullptr ? *earlier : segment(later.early, true, budget);
 }
 
 LocalFrame CoefficientTable::frame(const BackgroundState& now, Budget& budget) {
   const Segment& found = segment(now.efolds, true, budget);
-  return {now, axes_at(found, interpolation_row(found.position(now.efolds)))};
+  const Batch row = interpolation_row(found.position(now.efolds));
+  Vector axes(found.axes.size());
+  std::ranges::transform(found.axes, axes.begin(), [&](const Batch& b) { return dot(row, b); });
+  return {now, std::move(axes)};
 }
 
 void CoefficientTable::count(const ModeCounts& more) {
@@ -131,7 +130,8 @@ void CoefficientTable::extend(Budget& budget) {
   SegmentBuilder& builder = before_start ? past_->builder : builder_;
   segment.matching = matching_at(trajectory, builder, segment.late);
   const Vector& late_axes = segment.matching ? segment.matching->earlier_axes() : axes_;
-  const double allowed = kSegmentError * std::clamp(setup_.precision.tolerance, kTightestFit, 1e-4);
+  const double allowed = error_budget::kEachSegment *
+                         std::clamp(setup_.precision.tolerance, kTightestFit, kLoosestFit);
   while (true) {
     budget.spend(3000 + 500 * coupling_cost_);
     segment.early = propose_early(trajectory, segment.late);
@@ -143,7 +143,7 @@ void CoefficientTable::extend(Budget& budget) {
     const double length = segment.late - segment.early;
     const double error = builder.build(segment, late_axes);
     if (error <= allowed) {
-      const double room = 0.85 * std::pow(allowed / error, 1.0 / 12);
+      const double room = kSafetyFactor * std::pow(allowed / error, 1.0 / kNodes);
       next_length_ = std::min(std::max(length, 0.6 * next_length_) * std::clamp(room, 1.0, 2.0),
                               kLongestSegment);
       counts_.add({.segments = 1, .coefficient_error = error});
@@ -164,9 +164,9 @@ void CoefficientTable::extend(Budget& budget) {
   }
   segments_.push_back(std::move(segment));
   if (segments_.size() > 1) {
-    std::atomic_ref(segments_[segments_.size() - 2].earlier).store(&segments_.back());
+    segments_[segments_.size() - 2].earlier.store(&segments_.back());
   }
-  axes_ = axes_at(segments_.back(), gauss().at_end);
+  axes_ = builder.early_axes();
 }
 
 }  // namespace mmc

@@ -1,6 +1,7 @@
 // Inside the horizon a solution is sqrt(x) z = Re(a e^(i theta)), with d theta = x dN and an
 // envelope a that varies slowly. Finding a takes a step over any number of oscillations, and splits
-// z into positive and negative frequencies, which is all that a vacuum is.
+// z into positive and negative frequencies, which is all that a vacuum is. See equations (11) to
+// (13) of docs/method.md, whose A and B are a and b here.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,5 @@
 // The matching conditions of a kink or a jump, for solutions y = m Q in the transported frame.
+// For one field they are equation (18) of docs/method.md.
 #pragma once
 
 #include <span>

@@ -20,9 +20,9 @@ double value_of(const PhasePair& functional, const PhasePair& mode) {
   return dot(functional.position, mode.position) + dot(functional.momentum, mode.momentum);
 }
 
-void add_scaled(PhasePair& target, double factor, const PhasePair& source) {
-  mmc::add_scaled(target.position, factor, source.position);
-  mmc::add_scaled(target.momentum, factor, source.momentum);
+void add_scaled_pair(PhasePair& target, double factor, const PhasePair& source) {
+  add_scaled(target.position, factor, source.position);
+  add_scaled(target.momentum, factor, source.momentum);
 }
 
 // Gram-Schmidt on the modes that the fields project out, by the Cholesky factor of their
@@ -40,7 +40,7 @@ AdjointSolutions triangular_modes(ModeSolver& solver, const Amplitudes& fields) 
       const std::span<double> mode = modes.state(part + j);
       solver.write_partner(j, part == n, mode);
       for (std::size_t m = 0; m < j; ++m) {
-        mmc::add_scaled(mode, -factor[j][m], modes.state(part + m));
+        add_scaled(mode, -factor[j][m], modes.state(part + m));
       }
       std::ranges::copy(scaled(1 / factor[j][j], mode), mode.begin());
     }
@@ -94,14 +94,14 @@ void ModeMatrix::read(double ln_unit, double epsilon) {
   velocity_ = deviation;
   const double ln_decay = ln_unit - ln_split_unit_;
   for (std::size_t order = 0; series_ && order < kSplitOrders; ++order) {
-    add_scaled(order == 0 ? velocity_ : deviation, 1,
-               series_->perturbation(0, epsilon, ln_decay, order));
+    add_scaled_pair(order == 0 ? velocity_ : deviation, 1,
+                    series_->perturbation(0, epsilon, ln_decay, order));
   }
   for (std::size_t j = 0; j < columns_.size(); ++j) {
     Column& column = columns_[j];
     column.remainder = remainders_.perturbation(j, epsilon, ln_unit);
     if (series_) {
-      add_scaled(column.remainder, column.adiabatic, deviation);
+      add_scaled_pair(column.remainder, column.adiabatic, deviation);
       // The product of phi' + deviation with the column is conserved, apart from 1 / m^2.
       column.density = split_densities_[j] * std::exp(2 * ln_decay) -
                        wronskian(deviation, column.remainder) -
@@ -131,7 +131,7 @@ void ModeMatrix::split(const Segment& segment) {
                              ? value_of(velocity, column.remainder) / value_of(velocity, velocity)
                              : -column.adiabatic;
     column.adiabatic += moved;
-    add_scaled(column.remainder, -moved, velocity);
+    add_scaled_pair(column.remainder, -moved, velocity);
     remainders_.set_perturbation(j, column.remainder, segment.early_epsilon, ln_unit);
   }
   remainders_.rescale();
@@ -141,7 +141,7 @@ void ModeMatrix::split(const Segment& segment) {
 
 Vector ModeMatrix::field(std::size_t column) const {
   Vector whole = columns_[column].remainder.position;
-  mmc::add_scaled(whole, columns_[column].adiabatic, velocity_.position);
+  add_scaled(whole, columns_[column].adiabatic, velocity_.position);
   return whole;
 }
 

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numbers>
 
+#include "libmmc/background/start.h"
 #include "libmmc/modes/amplification.h"
 #include "libmmc/support/error_budget.h"
 #include "libmmc/support/text.h"
@@ -31,14 +32,14 @@ double first_depth(double tolerance) { return std::max(8.0, -1.05 * std::log(tol
                                          const Wavenumber& wavenumber, double missing_efolds) {
   const bool chosen = table.setup().initial_state.has_value();
   const double total = table.trajectory().end;
-  throw Error(Reason::kNoVacuum,
-              "inflation is too short to start k = " + to_text(wavenumber.k) + "/Mpc in its " +
-                  (chosen ? "initial_state" : "vacuum") + ": it lasts " + to_text(total, 4) +
-                  " e-folds, and " + to_text(std::ceil(total + missing_efolds)) +
-                  " are needed; start the fields further from the end" +
-                  (chosen ? ""
-                          : ", or start them fast and set initial_state: {basis: kination} for a "
-                            "past dominated by kinetic energy"));
+  throw Error(
+      Reason::kNoVacuum,
+      "inflation is too short to start k = " + to_text(wavenumber.k) + "/Mpc in its " +
+          (chosen ? "initial_state" : "vacuum") + ": it lasts " + to_text(total, 4) + " e-folds; " +
+          start_advice(table.setup(), wavenumber.k, total + missing_efolds) +
+          (chosen ? ""
+                  : "; or start the fields fast and set initial_state: {basis: kination} for a "
+                    "past dominated by kinetic energy"));
 }
 
 // The k / aH at the onset that is sure to give a vacuum: well above the heaviest field's M / H.
@@ -105,12 +106,13 @@ double Amplitudes::power(std::size_t f, std::size_t g) const {
 }
 
 ModeSolver::ModeSolver(CoefficientTable& table, const Excitations& excitations, ModeOptions options,
-                       Budget& budget)
+                       Budget& budget, TransferMatrices* transfers)
     : table_(table),
       excitations_(excitations),
       options_(options),
       budget_(budget),
-      propagator_(table, options, budget) {
+      propagator_(table, options, budget),
+      transfers_(transfers) {
   if (const std::optional<InitialState>& state = table.setup().initial_state) {
     chosen_state_.emplace(*state);
   }
@@ -122,7 +124,7 @@ const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wave
       options_.sector == Sector::kTensor
           ? 0
           : excitations_.phase_gain(wavenumber.ln_k, start,
-                                    error_budget::kVacuum * options_.promised / 2);
+                                    error_budget::kEachVacuum * options_.promised);
   if (phase_gain > kHopelessPhaseGain) {
     throw Error(
         Reason::kTolerance,
@@ -137,8 +139,8 @@ const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wave
   const double ln_gain = solutions_.ln_scale[0] - matching.ln_gradient +
                          std::log(amplitudes_.product(0, 0) * x * x * x) / 2;
   amplitudes_.ill_conditioned =
-      phase_gain > std::exp(kMostPlainLnGain) ||
-      (x < 1 && !(std::abs(ln_gain) < kMostPlainLnGain)) ||
+      phase_gain > error_budget::kPlainGain ||
+      (x < 1 && !(std::abs(ln_gain) < std::log(error_budget::kPlainGain))) ||
       is_amplified(amplitudes_.envelope(0).first(2 * solutions_.fields), *instant_.segment,
                    options_.tolerance) ||
       shared.is_ill_conditioned(
@@ -169,6 +171,14 @@ const Amplitudes& ModeSolver::finish(double time, const Wavenumber& wavenumber) 
   return amplitudes_;
 }
 
+void ModeSolver::advance(double ln_k, double from, double to) {
+  if (transfers_ != nullptr && to < from) {
+    transfers_->advance(solutions_, ln_k, from, to, propagator_, budget_);
+  } else {
+    propagator_.advance(solutions_, ln_k, from, to);
+  }
+}
+
 void ModeSolver::reach_vacuum(double time, const Wavenumber& wavenumber) {
   const double ln_k = wavenumber.ln_k;
   const double onset = earliest(wavenumber);
@@ -185,7 +195,9 @@ void ModeSolver::reach_vacuum(double time, const Wavenumber& wavenumber) {
       const auto found = [&](double tolerance) {
         return propagator_.find_envelopes(solutions_, ln_k, time, tolerance, amplitudes_.envelopes);
       };
-      if (room && (found(options_.tolerance) || (time <= onset && found(options_.promised)))) {
+      if (room && (found(options_.tolerance) ||
+                   (time <= onset && found(options_.promised * error_budget::kVacuumAmbiguity /
+                                           error_budget::kEachVacuum)))) {
         amplitudes_.time = time;
         return;
       }
@@ -198,7 +210,7 @@ void ModeSolver::reach_vacuum(double time, const Wavenumber& wavenumber) {
     // The wanted depth may change with the segment, so look again at its edge.
     const double deeper = time - std::max(std::log(wanted / instant_.x), 0.0);
     const double stop = std::max(onset, std::min(quiet, std::max(deeper, instant_.segment->early)));
-    propagator_.advance(solutions_, ln_k, time, stop);
+    advance(ln_k, time, stop);
     time = stop;
   }
   const double needed = comfortable_depth(table_, excitations_, budget_);
@@ -212,7 +224,7 @@ void ModeSolver::reach_vacuum(double time, const Wavenumber& wavenumber) {
 void ModeSolver::reach_chosen_state(double time, const Wavenumber& wavenumber,
                                     BogoliubovState& state) {
   const double start = earliest(wavenumber);
-  propagator_.advance(solutions_, wavenumber.ln_k, time, start);
+  advance(wavenumber.ln_k, time, start);
   instant_ = propagator_.instant(wavenumber.ln_k, start);
   const double x = instant_.x;
   state.set(wavenumber.k, std::exp(wavenumber.ln_k + wavenumber.ln_hubble_scale - start) / x, x);

@@ -7,6 +7,7 @@
 #include "libmmc/modes/bogoliubov.h"
 #include "libmmc/modes/excitations.h"
 #include "libmmc/modes/superhorizon.h"
+#include "libmmc/modes/transfer_matrices.h"
 
 namespace mmc {
 
@@ -42,17 +43,19 @@ struct Amplitudes {
   [[nodiscard]] std::span<const double> envelope(std::size_t output) const {
     return std::span(envelopes).subspan(4 * fields * output, 4 * fields);
   }
-  // The Klein-Gordon product of two envelopes: Re <f g*> without the two scales.
+  // The Klein-Gordon product of two envelopes, equation (14) of docs/method.md: Re <f g*> without
+  // the two scales.
   [[nodiscard]] double product(std::size_t f, std::size_t g) const;
-  // k^3 / 2 pi^2 Re <f g*>.
+  // k^3 / 2 pi^2 Re <f g*>: equation (15).
   [[nodiscard]] double power(std::size_t f, std::size_t g) const;
 };
 
 // Owns scratch space, so each thread needs its own.
 class ModeSolver {
  public:
+  // `transfers` may take the place of most steps.
   ModeSolver(CoefficientTable& table, const Excitations& excitations, ModeOptions options,
-             Budget& budget);
+             Budget& budget, TransferMatrices* transfers = nullptr);
 
   // The outputs at the end of the table. The result lasts until the next call.
   const Amplitudes& solve(Superhorizon& shared, const Wavenumber& wavenumber);
@@ -75,6 +78,7 @@ class ModeSolver {
 
  private:
   const Amplitudes& finish(double time, const Wavenumber& wavenumber);
+  void advance(double ln_k, double from, double to);
   void reach_vacuum(double time, const Wavenumber& wavenumber);
   void reach_chosen_state(double time, const Wavenumber& wavenumber, BogoliubovState& state);
 
@@ -83,6 +87,7 @@ class ModeSolver {
   ModeOptions options_;
   Budget& budget_;
   Propagator propagator_;
+  TransferMatrices* transfers_;
   AdjointSolutions solutions_;
   Amplitudes amplitudes_;
   Instant instant_;  // of the latest amplitudes

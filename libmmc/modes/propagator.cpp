@@ -11,6 +11,7 @@ namespace {
 
 // Radians in one step, beyond which Picard iteration loses too much to cancellation.
 constexpr double kMostExplicitPhase = 14;
+// The constants from here to kMostAttempts only propose steps, each of which is then checked.
 // An e-fold of growth in x costs a step as much accuracy as this many radians.
 constexpr double kPhasePerEfold = 3.6;
 // An implicit step is read off its polynomial, which must resolve the solution.
@@ -25,15 +26,12 @@ constexpr int kMostAttempts = 20;
 // Solving for the massless part saves iterations; it pays when so many components share it.
 constexpr std::size_t kLeastSharers = 4;
 
-// Shares of the tolerance. A mode may take thousands of steps, and a dip in a spectrum magnifies
-// their errors, so they get little; each further digit costs only one iteration.
-constexpr double kIterationShare = 3e-4;
-constexpr double kExplicitShare = 2e-3;
-constexpr double kWaveShare = 3e-4;
-constexpr double kHeavyShare = 2e-2;
-constexpr double kVacuumShare = 3e-2;
+// No step can do better than this, for rounding.
+constexpr double kStepRounding = 2e-13;
 
-double share(double tolerance, double fraction) { return std::max(tolerance * fraction, 2e-13); }
+double share(double tolerance, double fraction) {
+  return std::max(tolerance * fraction, kStepRounding);
+}
 
 double heavy_vacuum_window(const Instant& instant) {
   const double growth = std::clamp(1 - instant.epsilon, 0.1, 1.0);
@@ -41,8 +39,9 @@ double heavy_vacuum_window(const Instant& instant) {
 }
 
 Instant instant_in(const Segment& segment, double x_scale, double efolds) {
-  const Batch row = interpolation_row(segment.position(efolds));
-  return {&segment, x_scale * dot(row, segment.data[Segment::kInverseAH]),
+  const Batch row =
+      efolds == segment.late ? gauss().at_start : interpolation_row(segment.position(efolds));
+  return {&segment, x_scale, x_scale * dot(row, segment.data[Segment::kInverseAH]),
           dot(row, segment.epsilon)};
 }
 
@@ -55,10 +54,11 @@ Propagator::Propagator(CoefficientTable& table, ModeOptions options, Budget& bud
       fields_(options.sector == Sector::kScalar ? table.setup().fields() : 1),
       envelope_solver_(fields_),
       heavy_step_(fields_),
-      // A step's error is 1e-9 at 14 radians, and goes as the 30th power.
-      explicit_phase_(
-          std::min(kMostExplicitPhase,
-                   14 * std::pow(share(options.tolerance, kExplicitShare) / 2e-8, 1.0 / 30))),
+      // Equation (10) of docs/method.md, which near 14 radians goes as the 30th power.
+      explicit_phase_(std::min(
+          kMostExplicitPhase,
+          14 *
+              std::pow(share(options.tolerance, error_budget::kEachCollocation) / 2e-8, 1.0 / 30))),
       work_(2 * fields_ + table.coupling_rank()),
       source_(fields_),
       wave_(2 * fields_),
@@ -140,7 +140,7 @@ void Propagator::advance(AdjointSolutions& solutions, double ln_k, double from, 
   for (double time = from; time != to;) {
     Instant here = instant(ln_k, time, backwards);
     const Segment& segment = *here.segment;
-    Subinterval interval{segment, std::exp(ln_k - segment.ln_aH), time,
+    Subinterval interval{segment, here.x_scale, time,
                          backwards ? std::max(to, segment.early) : std::min(to, segment.late)};
     if (interval.goal == time) {
       throw Error(Reason::kInternal, "a mode has run off the background");
@@ -200,8 +200,8 @@ double Propagator::explicit_length(const Subinterval& interval, double x) const 
 
 void Propagator::explicit_step(AdjointSolutions& solutions, Subinterval& interval,
                                const Instant& here) {
-  const double tolerance = share(options_.tolerance, kIterationShare);
-  const double allowed = share(options_.tolerance, kExplicitShare);
+  const double tolerance = share(options_.tolerance, error_budget::kEachIteration);
+  const double allowed = share(options_.tolerance, error_budget::kEachCollocation);
   const bool shared = solutions.values.size() >= 2 * kLeastSharers;
   const double frequency = interval.segment.frequency(options_.sector);
   const double massless = interval.segment.tensor_frequency;
@@ -254,8 +254,9 @@ bool Propagator::heavy_step(AdjointSolutions& solutions, Subinterval& interval,
     charge(2 * implicit_break_even(fields_));
     backup_ = solutions.values;
     if (step_columns(solutions, x_squared, [&](const Batch* source, auto state) {
-          return heavy_step_.advance(source, frequency, share(options_.tolerance, kHeavyShare),
-                                     state, work_);
+          return heavy_step_.advance(source, frequency,
+                                     share(options_.tolerance, error_budget::kEachImplicit), state,
+                                     work_);
         })) {
       accept(StepKind::kImplicit, solutions, restricted, interval, stop);
       return true;
@@ -289,7 +290,8 @@ bool Propagator::wave_step(AdjointSolutions& solutions, Subinterval& interval,
         restrictor_.restrict_to(interval.segment, options_.sector, interval.time, stop);
     envelope_solver_.prepare(restricted, interval.x_scale, 0, slave);
     const Instant there = instant_in(interval.segment, interval.x_scale, stop);
-    const double tolerance = share(options_.tolerance, slave ? kHeavyShare : kWaveShare);
+    const double tolerance = share(
+        options_.tolerance, slave ? error_budget::kEachImplicit : error_budget::kEachEnvelope);
     backup_ = solutions.values;
     if (step_columns(solutions, Batch{}, [&](const Batch*, auto state) {
           to_wave(state, here.x, here.epsilon);
@@ -323,15 +325,14 @@ bool Propagator::find_envelopes(const AdjointSolutions& solutions, double ln_k, 
     late = std::min(segment.late, early + window);
   }
   const Restriction restricted = restrictor_.restrict_to(segment, options_.sector, late, early);
-  envelope_solver_.prepare(restricted, std::exp(ln_k - segment.ln_aH),
-                           (late - efolds) / (late - early), slave);
+  envelope_solver_.prepare(restricted, here.x_scale, (late - efolds) / (late - early), slave);
   envelopes.resize(2 * solutions.values.size());
   for (std::size_t column = 0; column < solutions.columns(); ++column) {
     std::ranges::copy(solutions.state(column), wave_.begin());
     to_wave(wave_, here.x, here.epsilon);
-    const bool solved =
-        envelope_solver_.solve(wave_, share(tolerance, slave ? kHeavyShare : kVacuumShare), false,
-                               std::span(envelopes).subspan(column * 4 * fields_, 4 * fields_));
+    const bool solved = envelope_solver_.solve(
+        wave_, share(tolerance, slave ? error_budget::kEachImplicit : error_budget::kEachVacuum),
+        false, std::span(envelopes).subspan(column * 4 * fields_, 4 * fields_));
     charge(slave ? 8 * implicit_break_even(fields_) : 5 * envelope_solver_.iterations());
     if (!solved) {
       return false;

@@ -29,6 +29,7 @@ struct ModeOptions {
 // The mode's place at one time.
 struct Instant {
   const Segment* segment = nullptr;
+  double x_scale = 0;  // k / exp(segment->ln_aH)
   double x = 0;
   double epsilon = 0;
 };

@@ -1,9 +1,11 @@
 // The coefficients of the mode equation over one stretch of time, as polynomials.
 //
 // With m = sqrt(a^3 H), the perturbation y = m Q obeys y'' + (E + x^2) y = 0, where x = k / aH,
-// E = C - m'' / m, and C is the paper's mass matrix. Tensors have E = -m'' / m.
+// E = C - m'' / m, and C is the paper's mass matrix. Tensors have E = -m'' / m. These are
+// equations (2) and (4) of docs/method.md.
 #pragma once
 
+#include <atomic>
 #include <cmath>
 #include <memory>
 #include <vector>
@@ -17,6 +19,13 @@ namespace mmc {
 inline double ln_weight(const BackgroundState& now) {
   return 1.5 * now.efolds + std::log(now.hubble) / 2;
 }
+
+// A pointer that threads may read while another sets it. Its owner can be moved until it is shared.
+template <typename Target>
+struct Link : std::atomic<const Target*> {
+  Link() : std::atomic<const Target*>(nullptr) {}
+  Link(Link&& other) noexcept : std::atomic<const Target*>(other.load()) {}
+};
 
 struct Segment {
   // Where each coefficient lies in `data`.
@@ -52,8 +61,8 @@ struct Segment {
   // Of the events at `late`, if there are any. A solution at that very time has crossed them.
   std::unique_ptr<const Matching> matching;
 
-  // Set once the table has gone further back. Only std::atomic_ref may touch it.
-  mutable const Segment* earlier = nullptr;
+  // Set once the table has gone further back.
+  Link<Segment> earlier;
 
   [[nodiscard]] double position(double efolds) const { return (late - efolds) / (late - early); }
   // theta = k tau at these times, for k = exp(ln_k).

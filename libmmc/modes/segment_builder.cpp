@@ -11,7 +11,9 @@ namespace {
 
 // Gravity adds phi' force^T + force phi'^T to the Hessian.
 constexpr std::size_t kGravityRank = 2;
+// Picard's error is angle^n / n!, so these reach rounding for axes that turn up to 7 radians.
 constexpr int kMaxTransportIterations = 40;
+constexpr double kTransportRounding = 1e-13;
 // The relative rounding error of E where formulas are steep. No shorter segment would cure it.
 constexpr double kCouplingNoise = 3e-12;
 
@@ -39,7 +41,7 @@ Size vector_size(std::span<const Batch> vector) {
   double errors = 0;
   for (const Batch& component : vector) {
     squares = squares + component * component;
-    errors += std::pow(tail(component), 2);
+    errors += std::pow(truncation_error(component), 2);
   }
   return {std::sqrt(largest_magnitude(squares)), std::sqrt(errors)};
 }
@@ -54,7 +56,7 @@ Size coupling_size(const StructuredMatrix& coupling) {
     double error = 0;
     for (const Batch& entry : std::span(coupling.entries + i * width, width)) {
       row = row + magnitude(entry);
-      error += tail(entry);
+      error += truncation_error(entry);
     }
     size = {std::max(size.norm, largest_magnitude(row)), std::max(size.error, error)};
   }
@@ -64,7 +66,7 @@ Size coupling_size(const StructuredMatrix& coupling) {
     for (std::size_t s = 0; s <= r; ++s) {
       const Batch& mixing = coupling.mixing(r, s);
       const Size term =
-          directions[r] * Size{largest_magnitude(mixing), tail(mixing)} * directions[s];
+          directions[r] * Size{largest_magnitude(mixing), truncation_error(mixing)} * directions[s];
       const double copies = s < r ? 2 : 1;
       size = {size.norm + copies * term.norm, size.error + copies * term.error};
     }
@@ -84,15 +86,14 @@ SegmentBuilder::SegmentBuilder(const Setup& setup, const Trajectory& trajectory)
 double SegmentBuilder::build(Segment& segment, const Vector& late_axes) {
   const double length = segment.late - segment.early;
   const Batch elapsed = length * gauss().nodes;
-  const BackgroundBatch& at_nodes = dense_output_.background_at_nodes(segment.late - elapsed);
+  const Batch times = segment.late - elapsed;
+  const BackgroundBatch& at_nodes = dense_output_.background_at_nodes(times);
   inverse_squared_ = at_nodes.inverse_hubble * at_nodes.inverse_hubble;
-  if (late_axes.empty()) {
-    sample_flat(at_nodes);
-  } else if (transport_frame(at_nodes, late_axes, segment)) {
-    sample_curved(at_nodes, segment);
-  } else {
-    return std::numeric_limits<double>::infinity();
+  const double frame_error = late_axes.empty() ? 0 : transport_frame(at_nodes, late_axes, segment);
+  if (!std::isfinite(frame_error)) {
+    return frame_error;
   }
+  late_axes.empty() ? sample_flat(at_nodes) : sample_curved(at_nodes, segment);
 
   // m'' / m = kappa^2 - epsilon' / 2 with kappa = (3 - epsilon) / 2, and phi'' = -force - kappa
   // phi'.
@@ -115,6 +116,7 @@ double SegmentBuilder::build(Segment& segment, const Vector& late_axes) {
   } else {
     fill_low_rank(at_nodes.potential.hessian(), segment);
   }
+  undo_rounding((1 / length) * (segment.late - times - elapsed), segment);
   fill_adiabatic(segment);
 
   StructuredMatrix coupling = layout_;
@@ -124,9 +126,9 @@ double SegmentBuilder::build(Segment& segment, const Vector& late_axes) {
   segment.scalar_frequency = std::sqrt(size.norm);
   segment.tensor_frequency = std::sqrt(largest_magnitude(expansion));
   // An error in a large E only shifts a fast phase.
-  const double error = std::max(size.error - kCouplingNoise * size.norm, 0.0);
-  return length * (error / (1 + 0.3 * segment.scalar_frequency) + tail(expansion)) +
-         tail(segment.data[Segment::kInverseAH]);
+  const double error = std::max(size.error + (frame_error - kCouplingNoise) * size.norm, 0.0);
+  return length * (error / (1 + 0.3 * segment.scalar_frequency) + truncation_error(expansion)) +
+         truncation_error(segment.data[Segment::kInverseAH]);
 }
 
 void SegmentBuilder::sample_flat(const BackgroundBatch& at_nodes) {
@@ -142,13 +144,11 @@ void SegmentBuilder::sample_flat(const BackgroundBatch& at_nodes) {
   }
 }
 
-// Solves e' = -Gamma phi' e by Picard iteration. False if the frame turns too fast for the segment.
-bool SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Vector& late_axes,
-                                     Segment& segment) {
+// Solves equation (3) of docs/method.md, e' = -Gamma phi' e, by Picard iteration. Returns the error
+// of the axes, which is infinite if they turn too fast for the segment.
+double SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Vector& late_axes,
+                                       Segment& segment) {
   const std::size_t n = fields_;
-  if (!std::isfinite(dot(at_nodes.inverse_hubble, at_nodes.inverse_hubble))) {
-    return false;
-  }
   const double length = segment.late - segment.early;
   integrals_.resize(n * n);
   segment.axes.resize(n * n);
@@ -166,15 +166,20 @@ bool SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Vect
       }
       change = change + at_nodes.metric_diagonal[i] * row;
     }
-    if (std::sqrt(dot(gauss().weights, change)) < 1e-13 * static_cast<double>(n)) {
-      double truncation = 0;
+    if (!(dot(gauss().weights, change) >
+          std::pow(kTransportRounding * static_cast<double>(n), 2))) {
+      double error = 0;
+      early_axes_.resize(n * n);
       for (std::size_t entry = 0; entry < n * n; ++entry) {
-        truncation += std::sqrt(at_nodes.metric_diagonal[entry / n][0]) * tail(segment.axes[entry]);
+        error += at_nodes.metric_diagonal[entry / n][0] *
+                 std::pow(truncation_error(segment.axes[entry]), 2);
+        // Gauss quadrature has twice the order of the polynomial, so errors do not pile up.
+        early_axes_[entry] = late_axes[entry] + length * dot(gauss().weights, scratch_[entry]);
       }
-      return truncation < 1e-9 * static_cast<double>(n * n);
+      return std::sqrt(error);
     }
   }
-  return false;
+  return std::numeric_limits<double>::infinity();
 }
 
 // C = (V_IJ - Gamma^K_IJ V_K) / H^2 - R_IKLJ phi'^K phi'^L, before gravity.
@@ -225,6 +230,20 @@ void SegmentBuilder::fill_low_rank(const StructuredMatrix& hessian, Segment& seg
         hessian.mixing(pair / rank, pair % rank) * inverse_squared_;
   }
   mixing[rank * layout_.rank + rank + 1] = mixing[(rank + 1) * layout_.rank + rank] = filled(1);
+}
+
+// The nodes' times were rounded by these fractions of the segment. That matters where a low-scale
+// model ends in a billionth of an e-fold.
+void SegmentBuilder::undo_rounding(const Batch& offsets, Segment& segment) {
+  if (largest_magnitude(offsets) < kCouplingNoise) {
+    return;
+  }
+  for (const std::span<Batch> values : {std::span(segment.data), std::span(velocity_),
+                                        std::span(force_), std::span(&segment.epsilon, 1)}) {
+    for (Batch& batch : values) {
+      batch = batch - offsets * (gauss().differentiate * batch);
+    }
+  }
 }
 
 // (m phi')' = m (kappa phi' + phi'') = -m force.

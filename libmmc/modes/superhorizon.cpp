@@ -6,15 +6,15 @@
 
 #include "libmmc/modes/amplification.h"
 #include "libmmc/numerics/batch_math.h"
+#include "libmmc/support/error_budget.h"
 
 namespace mmc {
 namespace {
 
 constexpr std::size_t kOrders = 3;
-// The term after k^4 is about x^2 / 30 of it, so this share of the tolerance is generous.
-constexpr double kTruncationShare = 2e-2;
+// As in cos x, the term after x^4 / 4! is x^2 / 30 of it.
+constexpr double kNextTermRatio = 1.0 / 30;
 constexpr double kCheckpointSpacing = 1;  // e-folds, at least
-constexpr double kDriftShare = 0.1;
 constexpr double kMostStoredBytes = 3e9;
 
 // Rewrites a series in k^2 for a unit of k that is exp(change) times larger.
@@ -43,7 +43,8 @@ bool sum_series(const AdjointSolutions& series, double x_squared, double allowed
       add_scaled(sum.state(column), power, series.state(column, order));
       power *= x_squared;
     }
-    const double next = power * largest_magnitude(series.state(column, series.orders - 1));
+    const double next =
+        kNextTermRatio * power * largest_magnitude(series.state(column, series.orders - 1));
     if (next > allowed * largest_magnitude(sum.state(column))) {
       return false;
     }
@@ -75,9 +76,10 @@ Superhorizon::Superhorizon(CoefficientTable& table, const LinearFunctionals& out
 
 Superhorizon::MatchingTime Superhorizon::evaluate(double ln_k, double earliest, double tolerance,
                                                   Budget& budget, AdjointSolutions& solutions) {
-  const double allowed = kTruncationShare * tolerance;
-  // The k^4 term is usually x^4 / 24. At the end the series is exact, so the search stops there.
-  const double ln_largest_x = std::log(20 * allowed) / 6;
+  const double allowed = error_budget::kEachSeries * tolerance;
+  // The first term left out is usually x^6 / 6!. At the end the series is exact, so the search
+  // stops there.
+  const double ln_largest_x = std::log(600 * allowed) / 6;
   for (std::size_t back = 0;; ++back) {
     const Checkpoint& found = checkpoint(ln_k - ln_largest_x, earliest, back, budget);
     if (sum_series(found.series, std::exp(2 * (ln_k - found.ln_aH)), allowed, solutions)) {
@@ -94,7 +96,7 @@ bool Superhorizon::is_ill_conditioned(const MatchingTime& matching, double since
   // dN / dphi goes as a^(3/2) z. Before ultra-slow roll it is the remainder of a cancellation.
   const double ln_collapse =
       matching.ln_gradient - ln_gradient(first.series) + 1.5 * (matching.time - first.time);
-  return first.ill_conditioned || ln_collapse > kMostPlainLnGain;
+  return first.ill_conditioned || ln_collapse > std::log(error_budget::kPlainGain);
 }
 
 // The earliest checkpoint with at least this aH and time, or the one `back` places later.
@@ -159,7 +161,8 @@ bool Superhorizon::collapses(Checkpoint& checkpoint, const Segment& segment) con
                            std::log(frequency * dot(z, z) + dot(slope, slope) / frequency) / 2;
     checkpoint.ln_peaks[column] = std::max(checkpoint.ln_peaks[column], ln_size);
     // A lighter field's size swings by the ratio of the frequencies.
-    if (checkpoint.ln_peaks[column] - ln_size > kMostPlainLnGain + std::log1p(frequency)) {
+    if (checkpoint.ln_peaks[column] - ln_size >
+        std::log(error_budget::kPlainGain * (1 + frequency))) {
       return true;
     }
   }
@@ -189,7 +192,7 @@ bool Superhorizon::constrain(AdjointSolutions& series, const Segment& segment) c
           std::exp(ln_weight(table_.end()) - segment.ln_weight - series.ln_scale[column]);
       excess += unit;
       // A smaller excess may be no more than the error of `adiabatic`.
-      if (std::abs(excess) <= kDriftShare * options_.tolerance * unit) {
+      if (std::abs(excess) <= error_budget::kCoefficients * options_.tolerance * unit) {
         continue;
       }
       drifted = true;

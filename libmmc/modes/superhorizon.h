@@ -1,5 +1,6 @@
-// The part of the backward solution that all k share: outside the horizon it is a series in k^2.
-// It is built as far back as modes need it, whoever asks. Safe to share among threads.
+// The part of the backward solution that all k share: outside the horizon it is a series in k^2,
+// equation (7) of docs/method.md. It is built as far back as modes need it, whoever asks. Safe to
+// share among threads.
 #pragma once
 
 #include <cstdint>
@@ -11,8 +12,9 @@
 
 namespace mmc {
 
-// What is known of an output's solution at k = 0. Restoring it after each segment keeps rounding
-// from feeding the solution that grows fastest, under which decayed isocurvature would be lost.
+// What is known of an output's solution at k = 0: equation (8). Restoring it after each segment
+// keeps rounding from feeding the solution that grows fastest, under which decayed isocurvature
+// would be lost.
 enum class Constraint : std::uint8_t {
   kNone,
   kCurvature,         // the output is -1 for Q = phi'
@@ -24,9 +26,6 @@ struct LinearFunctionals {
   std::vector<PhasePair> coefficients;  // at the end of the table
   std::vector<Constraint> constraints;
 };
-
-// Steps keep their errors a hundred times below the tolerance, so a factor of ten is harmless.
-inline constexpr double kMostPlainLnGain = 2.3;
 
 class Superhorizon {
  public:

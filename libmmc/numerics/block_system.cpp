@@ -13,7 +13,7 @@ double& entry(Batch* column, std::size_t row) { return column[row / kNodes][row 
 }  // namespace
 
 // Gauss-Jordan elimination with partial pivoting. It moves no rows and works on whole columns,
-// which at these sizes beats Eigen's LU; validation/benchmark measures by how much.
+// with vectors chosen at run time, as Eigen's cannot be. validation/benchmark compares the two.
 void BlockSystem::factorize(const Response& response) {
   const std::size_t size = batches_ * kNodes;
   columns_.resize(size * batches_);

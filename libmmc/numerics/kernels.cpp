@@ -19,12 +19,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace mmc::HWY_NAMESPACE {
 
+// Picard's error is phase^(2 n) / (2 n)!, which after this many is rounding for any step we take.
 constexpr int kMaxPicardIterations = 60;
 // Each field's error relative to its own size, over the tolerance. An instability may amplify it.
 constexpr double kOwnErrorAllowance = 100;
 
 // A step's error is under this times the square of what its polynomial misses of length^2 z''. The
-// factor is fitted to steps of 0.3 to 2.6 e-folds and 4 to 20 radians across the horizon.
+// factor is calibrated on exact modes by tests/cpp/modes/steps_test.cpp.
 constexpr double kErrorPerSquaredTail = 3e-6;
 
 // The projections M_rs u_s . z that `couple` needs.

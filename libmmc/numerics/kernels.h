@@ -69,9 +69,9 @@ void restriction(double from, double to, NodeMatrix& out);
 // A weight of zero costs next to nothing, and leaves all the work to the iteration.
 void solve_common_part(double length, const Batch& weight, CommonPart& common);
 
-// One Gauss collocation step, of order 32, by Picard iteration on what the common part leaves, to
-// the relative `tolerance`. `state` holds z then z' and is advanced. `work` needs 2 n + rank
-// batches, and returns z at the nodes in the first n.
+// One Gauss collocation step of order 32, equation (9) of docs/method.md, by Picard iteration on
+// what the common part leaves, to the relative `tolerance`. `state` holds z then z' and is
+// advanced. `work` needs 2 n + rank batches, and returns z at the nodes in the first n.
 Collocation collocate(const Oscillator& equation, const CommonPart& common, double tolerance,
                       std::span<double> state, std::span<Batch> work);
 

@@ -130,7 +130,7 @@ LinearFunctionals block_functionals(const Setup& setup, Block block, const Backg
                                     const BackgroundState& looser) {
   LinearFunctionals outputs;
   // One field has no other direction for errors to leak from.
-  const bool constrained = block != Block::kTensor && setup.fields() > 1;
+  const bool constrained = block != Block::kTensor;
   add_functional(outputs, block == Block::kTensor ? Vector{1} : curvature_functional(end).position,
                  constrained ? Constraint::kCurvature : Constraint::kNone);
   if (block == Block::kIsocurvature) {

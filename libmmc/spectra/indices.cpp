@@ -54,7 +54,7 @@ Slopes pivot_slopes(Spectra& spectra, Spectrum spectrum, Budget& budget) {
   }
   const double pivot = std::log(setup.pivot.k);
   const double tolerance = std::max(setup.precision.tolerance, kTightestSlopes);
-  const double allowed = kSlopeTailShare * tolerance * (is_adiabatic(spectrum.block) ? 1 : 10);
+  const double allowed = kSlopeTailShare * tolerance * tolerances(spectrum.block);
   for (double width = kWidestWindow; width > kNarrowestWindow;) {
     std::vector<double> ln_k;
     append_nodes(pivot - width / 2, pivot + width / 2, ln_k);

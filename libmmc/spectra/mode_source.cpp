@@ -5,7 +5,7 @@
 #include <limits>
 #include <vector>
 
-#include "libmmc/support/error_budget.h"
+#include "libmmc/spectra/panel_fit.h"
 #include "libmmc/support/text.h"
 
 namespace mmc {
@@ -41,13 +41,16 @@ double upper_bound(double coarse, double fine) {
 
 class ModeSource::CheckingSolver {
  public:
-  CheckingSolver(ModeSource& source, Block block, ModeOptions options, Budget& budget)
+  CheckingSolver(ModeSource& source, Block block, ModeOptions options, Sampling sampling,
+                 Budget& budget)
       : source_(source),
         block_(block),
         options_(options),
+        sampling_(sampling),
         budget_(budget),
         spectra_(source.spectra(block)),
-        solver_(source.table_, source.excitations_, options, budget) {}
+        solver_(source.table_, source.excitations_, options, budget,
+                source.transfers(options.sector, sampling)) {}
 
   Samples solve(const Wavenumber& wavenumber) {
     settled_ = &source_;
@@ -55,8 +58,7 @@ class ModeSource::CheckingSolver {
     if (!mode.ill_conditioned) {
       return mode.samples;
     }
-    const double promised =
-        model_tolerance() * (is_adiabatic(block_) ? 1 : error_budget::kOtherResults);
+    const double promised = model_tolerance() * tolerances(block_);
     const double wanted = promised * std::max(options_.tolerance / model_tolerance(), kLeastShare);
     std::optional<Samples> coarse;
     double margin = 1;
@@ -96,8 +98,8 @@ class ModeSource::CheckingSolver {
   CheckingSolver* finer() {
     if (ModeSource* source = finer_ ? nullptr : source_.finer(budget_)) {
       const double factor = source->table_.setup().precision.tolerance / options_.tolerance;
-      finer_ = std::make_unique<CheckingSolver>(*source, block_,
-                                                options_.tightened(std::min(factor, 1.0)), budget_);
+      finer_ = std::make_unique<CheckingSolver>(
+          *source, block_, options_.tightened(std::min(factor, 1.0)), sampling_, budget_);
     }
     return finer_.get();
   }
@@ -142,6 +144,7 @@ class ModeSource::CheckingSolver {
   ModeSource& source_;
   Block block_;
   ModeOptions options_;
+  Sampling sampling_;
   Budget& budget_;
   BlockSpectra& spectra_;
   ModeSolver solver_;
@@ -173,6 +176,19 @@ BlockSpectra& ModeSource::spectra(Block block) {
   return *spectra;
 }
 
+TransferMatrices* ModeSource::transfers(Sector sector, Sampling sampling) {
+  if (sampling == Sampling::kSparse ||
+      (sector == Sector::kScalar && table_.setup().fields() > kMostTransferFields)) {
+    return nullptr;
+  }
+  const std::lock_guard lock(mutex_);
+  std::unique_ptr<TransferMatrices>& matrices = transfers_.at(static_cast<std::size_t>(sector));
+  if (!matrices) {
+    matrices = std::make_unique<TransferMatrices>(table_, sector);
+  }
+  return matrices.get();
+}
+
 ModeSource* ModeSource::finer(Budget& budget) {
   RefinementLevel* level = level_.finer(budget);
   const std::lock_guard lock(mutex_);
@@ -186,7 +202,7 @@ ModeSource* ModeSource::finer(Budget& budget) {
 
 ModeSource& ModeSource::resolving(Block block, const Wavenumber& wavenumber, Budget& budget) {
   CheckingSolver solver(*this, block, mode_options(block, table_.setup().precision.tolerance),
-                        budget);
+                        Sampling::kSparse, budget);
   solver.solve(wavenumber);
   return solver.settled();
 }
@@ -200,11 +216,11 @@ ModeCounts ModeSource::counts() {
   return counts;
 }
 
-ModeSource::Solver ModeSource::solver(Block block, double tolerance, Budget& budget) {
+ModeSource::Solver ModeSource::solver(Block block, double tolerance, Budget& budget,
+                                      Sampling sampling) {
   return [solver = std::make_shared<CheckingSolver>(*this, block, mode_options(block, tolerance),
-                                                    budget)](const Wavenumber& wavenumber) {
-    return solver->solve(wavenumber);
-  };
+                                                    sampling, budget)](
+             const Wavenumber& wavenumber) { return solver->solve(wavenumber); };
 }
 
 }  // namespace mmc

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -13,6 +14,10 @@
 
 namespace mmc {
 
+// Whether a mode is one of so many at nearby k that they should share transfer matrices. The place
+// that asks decides this, never the number of modes in a call, since the last digits depend on it.
+enum class Sampling : std::uint8_t { kSparse, kDense };
+
 class ModeSource {
  public:
   // The level must outlive it. `curvature` is the final curvature perturbation, if that is not R.
@@ -21,7 +26,8 @@ class ModeSource {
   // Solves one mode of a block, and checks an ill-conditioned one on finer refinement levels. Each
   // thread needs its own.
   using Solver = std::function<Samples(const Wavenumber&)>;
-  Solver solver(Block block, double tolerance, Budget& budget);
+  Solver solver(Block block, double tolerance, Budget& budget,
+                Sampling sampling = Sampling::kSparse);
 
   // The source on whose refinement level this mode settles: usually this one. On another, add the
   // difference between the ends of the two tables to ln k.
@@ -43,6 +49,8 @@ class ModeSource {
   class CheckingSolver;
 
   BlockSpectra& spectra(Block block);
+  // Null where they do not pay.
+  TransferMatrices* transfers(Sector sector, Sampling sampling);
 
   RefinementLevel& level_;
   CoefficientTable table_;
@@ -50,6 +58,7 @@ class ModeSource {
   std::optional<PhasePair> curvature_;
   std::mutex mutex_;
   std::array<std::unique_ptr<BlockSpectra>, kBlocks> blocks_;
+  std::array<std::unique_ptr<TransferMatrices>, 2> transfers_;  // for each sector
   std::unique_ptr<ModeSource> finer_;
 };
 

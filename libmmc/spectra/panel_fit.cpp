@@ -18,6 +18,24 @@ double PanelFit::operator()(double t) const {
   return sign == 0 ? value : sign * std::exp(value);
 }
 
+double PanelFit::fourth_derivative(double width) const {
+  std::array<Batch, 4> slopes{differentiate_series(series, width)};
+  for (std::size_t order = 1; order < slopes.size(); ++order) {
+    slopes.at(order) = differentiate_series(slopes.at(order - 1), width);
+  }
+  double largest = 0;
+  // The fit's own error dominates its derivatives at the very ends.
+  for (const double t : std::span(gauss().nodes).subspan(2, kNodes - 4)) {
+    const double first = legendre_series(slopes[0], t);
+    const double second = legendre_series(slopes[1], t);
+    const double third = legendre_series(slopes[2], t);
+    const double fourth = legendre_series(slopes[3], t);
+    largest = std::max(largest, std::abs(fourth + 4 * first * third + 3 * second * second +
+                                         first * first * (6 * second + first * first)));
+  }
+  return sign == 0 ? 0 : largest;
+}
+
 PanelFit fit_panel(std::span<const std::optional<Samples>> samples, std::size_t slot,
                    double tolerance) {
   Batch values;
@@ -33,16 +51,19 @@ PanelFit fit_panel(std::span<const std::optional<Samples>> samples, std::size_t 
     bounds = bounds && solved->at(slot).bound;
   }
   const auto [least, most] = std::ranges::minmax(values);
-  if (least > 0 || most < 0) {
-    const Batch logarithms = each(values, [](double value) { return std::log(std::abs(value)); });
-    if (tail(logarithms) <= (bounds ? kBoundTolerance : tolerance)) {
-      return {gauss().to_legendre * logarithms, std::copysign(1.0, least), true,
-              bounds ? 0 : tail(logarithms)};
-    }
-  }
   // Below this, numbers have lost digits to underflow.
   const double floor = std::max(std::ranges::min(floors), 1e-305);
-  return {gauss().to_legendre * values, 0, tail(values) <= floor};
+  const bool at_floor = tail(values) <= floor;
+  if (least > 0 || most < 0) {
+    const Batch logarithms = each(values, [](double value) { return std::log(std::abs(value)); });
+    const double error = tail(logarithms);
+    const bool resolved = error <= (bounds ? kBoundTolerance : tolerance);
+    if (resolved || !at_floor) {
+      return {gauss().to_legendre * logarithms, std::copysign(1.0, least), resolved,
+              bounds && resolved ? 0 : error};
+    }
+  }
+  return {gauss().to_legendre * values, 0, at_floor};
 }
 
 void append_nodes(double low, double high, std::vector<double>& ln_k) {

@@ -1,10 +1,12 @@
-// A polynomial in ln k through one spectrum's samples at the nodes of an interval.
+// A polynomial in ln k through one spectrum's samples at the nodes of an interval: equation (23) of
+// docs/method.md.
 #pragma once
 
 #include <optional>
 #include <span>
 
 #include "libmmc/spectra/block_spectra.h"
+#include "libmmc/support/error_budget.h"
 
 namespace mmc {
 
@@ -16,7 +18,14 @@ struct PanelFit {
 
   // At the fraction t of the interval.
   [[nodiscard]] double operator()(double t) const;
+  // The largest |d^4 P / d ln k^4| / P on an interval of this width, or 0 if P has no sign.
+  [[nodiscard]] double fourth_derivative(double width) const;
 };
+
+// The error allowed in a block's spectra, in tolerances.
+inline double tolerances(Block block) {
+  return is_adiabatic(block) ? 1 : error_budget::kOtherResults;
+}
 
 // Fits kNodes samples. The fit is resolved if all were solved, and its highest terms are below the
 // relative `tolerance` or the samples' floor.

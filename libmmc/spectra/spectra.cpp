@@ -79,10 +79,11 @@ std::vector<Samples> Spectra::solve(Block block, std::span<const double> ln_k, d
 }
 
 std::vector<std::optional<Samples>> Spectra::probe(Block block, std::span<const double> ln_k,
-                                                   double tolerance, Budget& budget) {
+                                                   double tolerance, Budget& budget,
+                                                   Sampling sampling) {
   std::vector<std::optional<Samples>> samples(ln_k.size());
   run_jobs(ln_k.size(), threads_, budget, [&](Budget& own) -> Job {
-    return [&, solve = source().solver(block, tolerance, own)](std::size_t i) {
+    return [&, solve = source().solver(block, tolerance, own, sampling)](std::size_t i) {
       try {
         samples[i] = solve(outside_horizon(block, ln_k[i]));
       } catch (const Error& error) {

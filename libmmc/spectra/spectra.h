@@ -25,7 +25,8 @@ class Spectra {
 
   // As `solve`, but a mode that is rejected or fails gives nothing instead of throwing.
   std::vector<std::optional<Samples>> probe(Block block, std::span<const double> ln_k,
-                                            double tolerance, Budget& budget);
+                                            double tolerance, Budget& budget,
+                                            Sampling sampling = Sampling::kSparse);
 
   // The range of ln k whose modes can be expected to start inside the horizon and end outside it.
   [[nodiscard]] std::pair<double, double> range();

@@ -2,73 +2,94 @@
 
 import argparse
 import dataclasses
+import importlib
 import importlib.util
 import json
 import os
 import sys
-from collections.abc import Callable
+from collections import defaultdict
 from pathlib import Path
 
-from validation.benchmark import (
-    against_itself,
-    against_libraries,
-    against_original,
-    against_peers,
-    cobaya_step,
-    ensembles,
-    memory,
-    plots,
-)
-from validation.benchmark.report import speed_table
+from validation import manual
+from validation.benchmark import memory, plots
+from validation.benchmark.report import occasion, speed_table
 from validation.benchmark.row import Row
 from validation.paths import RESULTS, cache
 
-# Each group's rows, and the environment variable or Python package that it needs.
-_GROUPS: dict[str, tuple[Callable[[], list[Row]], str]] = {
-    "original": (against_original.rows, "MMC_MULTIMODECODE"),
-    "hundred": (against_original.hundred_field_rows, "MMC_MULTIMODECODE"),
-    "pytransport": (against_peers.pytransport_rows, "MMC_PYTRANSPORT"),
-    "one-field": (against_peers.single_field_rows, "primpy"),
-    "cobaya": (cobaya_step.rows, "cobaya"),
-    "ensembles": (ensembles.rows, "MMC_MULTIMODECODE"),
-    "threads": (against_itself.thread_rows, "mmc"),
-    "scaling": (against_itself.scaling_rows, "mmc"),
-    "stiff": (against_itself.stiff_rows, "mmc"),
-    "f_NL": (against_itself.f_nl_rows, "mmc"),
-    "odeint": (against_libraries.odeint_rows, "mmc"),
-    "eigen": (against_libraries.eigen_rows, "mmc"),
-    "msbdf": (against_libraries.msbdf_rows, "mmc"),
+# Each group's module and function, then the environment variables or Python packages that it needs.
+_GROUPS = {
+    "literature": ("literature", "rows", "camb"),
+    "cobaya": ("cobaya_step", "rows", "cobaya", "camb"),
+    "original": ("against_original", "rows", "MMC_MULTIMODECODE"),
+    "hundred": ("against_original", "hundred_field_rows", "MMC_MULTIMODECODE"),
+    "process": ("whole_process", "rows", "MMC_MULTIMODECODE"),
+    "ensembles": ("ensembles", "rows", "MMC_MULTIMODECODE"),
+    "pytransport": ("against_peers", "pytransport_rows", "MMC_PYTRANSPORT"),
+    "one-field": ("against_peers", "single_field_rows", "primpy", "classy"),
+    "waves": ("induced_waves", "rows", "sigway"),
+    "threads": ("against_itself", "thread_rows"),
+    "scaling": ("against_itself", "scaling_rows"),
+    "metric": ("against_itself", "metric_rows"),
+    "history": ("against_itself", "history_rows"),
+    "tolerance": ("against_itself", "tolerance_rows"),
+    "stiff": ("against_itself", "stiff_rows"),
+    "f_NL": ("against_itself", "f_nl_rows"),
+    "odeint": ("against_libraries", "odeint_rows"),
+    "eigen": ("against_libraries", "eigen_rows"),
+    "msbdf": ("against_libraries", "msbdf_rows"),
 }
 _PARTS = (*_GROUPS, "memory", "plots")
+_PUBLISHED = Path(__file__).with_name("published.json")  # each group's latest run with --write
+
+
+def _missing(part: str) -> list[str]:
+    needs = _GROUPS.get(part, ())[2:]
+    return [need for need in needs if not (os.environ.get(need) or importlib.util.find_spec(need))]
 
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m validation.benchmark", description=__doc__)
     add = parser.add_argument
-    add("--only", nargs="+", choices=_PARTS, default=_PARTS, help="the parts to run (default all)")
-    add("--write", action="store_true", help="update the manual with each part's latest run")
+    add("--only", nargs="+", choices=_PARTS, help="the parts to run (default all that can run)")
+    add("--write", action="store_true", help="update the manual with the parts that are run")
     args = parser.parse_args()
-    for group, (_, need) in _GROUPS.items():
-        if group in args.only and not (os.environ.get(need) or importlib.util.find_spec(need)):
-            parser.error(f"the rows '{group}' need {need}; --only chooses others")
+    for part in filter(_missing, args.only or _PARTS):
+        message = f"the rows '{part}' need {' and '.join(_missing(part))}"
+        if args.only:
+            parser.error(f"{message}; provide that, or choose other rows")
+        print(f"left out: {message}", file=sys.stderr)
+    args.only = args.only or [part for part in _PARTS if not _missing(part)]
     return args
-
-
-def _kept(group: str) -> Path:
-    return cache() / f"benchmark-{group}.json"
 
 
 def _run(group: str) -> list[Row]:
     print(f"timing {group}", file=sys.stderr, flush=True)
-    rows = _GROUPS[group][0]()
-    _kept(group).write_text(json.dumps([dataclasses.asdict(row) for row in rows]))
+    module, function = _GROUPS[group][:2]
+    rows: list[Row] = getattr(importlib.import_module(f"{__package__}.{module}"), function)()
     return rows
+
+
+def _publish(group: str, rows: list[Row]) -> None:
+    """Rewrites speed.md, with one table for each occasion that a group was last run on."""
+    runs = json.loads(_PUBLISHED.read_text())
+    runs[group] = {"occasion": occasion(), "rows": [dataclasses.asdict(row) for row in rows]}
+    _PUBLISHED.write_text(json.dumps(runs, indent=1, ensure_ascii=False) + "\n")
+    tables = defaultdict(list)
+    for run in (runs[name] for name in _GROUPS if name in runs):
+        tables[run["occasion"]] += [Row(**row) for row in run["rows"]]
+    text = "\n".join(speed_table(each, caption) for caption, each in tables.items())
+    (RESULTS / "speed.md").write_text(text.rstrip() + "\n")
 
 
 def main() -> int:
     """Prints the tables, and says where the plots are."""
     args = _arguments()
-    print(speed_table([row for group in _GROUPS if group in args.only for row in _run(group)]))
+    rows = []
+    for group in (name for name in _GROUPS if name in args.only):
+        rows += (found := _run(group))
+        if args.write:
+            _publish(group, found)
+    print(speed_table(rows, occasion()))
     folder = RESULTS if args.write else cache()
     if "memory" in args.only:
         print(text := memory.report())
@@ -77,10 +98,8 @@ def main() -> int:
         plots.draw(folder / "speed.png")
         print(f"The plots are in {folder / 'speed.png'}")
     if args.write:
-        if missing := [group for group in _GROUPS if not _kept(group).exists()]:
-            sys.exit(f"speed.md is unchanged, because these have never run: {' '.join(missing)}")
-        kept = (json.loads(_kept(group).read_text()) for group in _GROUPS)
-        (RESULTS / "speed.md").write_text(speed_table([Row(**r) for rows in kept for r in rows]))
+        page = manual.DOCS / "performance.md"
+        page.write_text(manual.refilled(page.read_text()))
     return 0
 
 

@@ -1,4 +1,4 @@
-"""Rows that compare libmmc with libmmc: more fields, more threads, a stiff valley, and f_NL."""
+"""Rows that compare libmmc with libmmc: more fields or threads, metrics, heavy fields and more."""
 
 import math
 import time
@@ -10,6 +10,7 @@ from validation.benchmark.measure import (
     MAIN,
     K,
     Trial,
+    Work,
     by_spectrum,
     by_table,
     observable,
@@ -42,6 +43,48 @@ def scaling_rows() -> list[Row]:
         Row("P_R, P_h, 100 fields", hundred, "`ten_quadratic`", ten, 1 / 10),
         Row("P_R, P_h, 1000 fields", thousand, "100 fields", hundred, 1 / 12),
     ]
+
+
+def curved_quadratics(fields: int) -> dict[str, dict[str, Any]]:
+    """The same fields with three kinds of metric, none of them flat."""
+    flat = quadratics(fields)
+    return {
+        "diagonal": flat | {"metric": ["1", *["exp(0.1 * phi_1)"] * (fields - 1)]},
+        "conformal": flat | {"metric": "1 / (1 - sum(phi^2) / 3000)^2"},
+        "Jordan-frame": flat | {"gravity": {"coupling": "1 + sum(phi^2) / 3000"}},
+    }
+
+
+def metric_rows() -> list[Row]:
+    """What a metric adds to 100 fields."""
+    curved = curved_quadratics(100)
+    trials = [Trial(keys, by_spectrum(MAIN)) for keys in (quadratics(100), *curved.values())]
+    flat, *times = time_in_turns(trials, turns=3)
+    return [
+        Row(f"P_R, P_h, 100 fields, {name} metric", seconds, "a flat metric", flat, 1 / 20)
+        for name, seconds in zip(curved, times, strict=True)
+    ]
+
+
+def history_rows() -> list[Row]:
+    """One mode's spectra at 200 times, against its matrix at the same times."""
+    result = []
+    for fields in (40, 100):
+        works: list[Work] = [lambda s: s.mode_history(0.002), lambda s: s.mode_matrix(0.002)]
+        history, matrix = time_in_turns([Trial(quadratics(fields), w) for w in works], turns=2)
+        work = f"`mode_history`, {fields} fields"
+        result.append(Row(work, history, "`mode_matrix`", matrix, 1 / 3))
+    return result
+
+
+def tolerance_rows() -> list[Row]:
+    """What a loose tolerance saves."""
+    result = []
+    for name in ("two_quadratic", "ten_quadratic", "sharp_step"):
+        keys, work = reference_model(name), by_table(MAIN)
+        loose, tight = time_in_turns([Trial(keys, work, tolerance=each) for each in (1e-3, 1e-5)])
+        result.append(Row(f"`table` at a tolerance of 1e-3, `{name}`", loose, "1e-5", tight, 2))
+    return result
 
 
 def thread_rows() -> list[Row]:

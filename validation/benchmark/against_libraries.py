@@ -26,7 +26,7 @@ from validation.benchmark.measure import (
 from validation.benchmark.row import Row
 from validation.forward.compiled import Array, cpp_library
 from validation.forward.solver import ForwardSolution
-from validation.paths import reference_model
+from validation.paths import ROOT, reference_model
 
 _Result = TypeVar("_Result")
 
@@ -130,18 +130,33 @@ def msbdf_rows() -> list[Row]:
     return [Row("Background, M = 1000 H, circular", ours, "GSL's msbdf", theirs, 1, *errors)]
 
 
+def _pkg_config(*arguments: str) -> list[str]:
+    return subprocess.check_output(["pkg-config", *arguments], text=True).split()
+
+
+def _solve_for_ones(library: ctypes.CDLL, matrix: Array, repeats: int) -> float:
+    """The largest error in a solution that should be all ones."""
+    right = matrix.sum(axis=0)  # NumPy's rows are the libraries' columns
+    library.solve(matrix.ctypes, right.ctypes, ctypes.c_size_t(len(right)), repeats)
+    return float(np.max(np.abs(right - 1)))
+
+
 def eigen_rows() -> list[Row]:
-    """The dense systems of a two-field implicit step, and of its vacuum."""
-    eigen = subprocess.check_output(["pkg-config", "--cflags", "eigen3"], text=True).split()
-    library = cpp_library(_HERE / "dense_solve.cpp", f"-I{_HERE.parents[1]}", *eigen)
-    result, repeats = [], 300
-    for batches in (2, 4):
-        calls = []
-        for solve in (library.solve_by_libmmc, library.solve_by_eigen):
-            solve.argtypes, solve.restype = [ctypes.c_size_t, ctypes.c_int], ctypes.c_double
-            calls.append(partial(solve, batches, repeats))
+    """The dense systems of implicit steps. Both sides use this processor's widest vectors."""
+    numerics = ROOT / "libmmc" / "numerics"
+    core = [str(numerics / f"{name}.cpp") for name in ("block_system", "kernels", "gauss")]
+    highway = ["-Wl,--no-as-needed", *_pkg_config("--cflags", "--libs", "libhwy")]
+    eigen = ["-march=native", *_pkg_config("--cflags", "eigen3")]
+    libraries = (
+        cpp_library(_HERE / "dense_solve.cpp", f"-I{ROOT}", *core, *highway),
+        cpp_library(_HERE / "dense_solve_eigen.cpp", *eigen),
+    )
+    result, repeats = [], 100
+    for size in (32, 64, 128):
+        matrix = np.random.default_rng(size).uniform(-1, 1, (size, size))
+        calls = [partial(_solve_for_ones, library, matrix, repeats) for library in libraries]
         ours, theirs = time_in_turns(calls)
         error, their_error = (call() for call in calls)
-        work = f"{repeats} dense systems of size {16 * batches}"
-        result.append(Row(work, ours, "Eigen's LU", theirs, 1, error, their_error))
+        work = f"{repeats} dense systems of size {size}"
+        result.append(Row(work, ours, "Eigen's LU, native", theirs, 1, error, their_error))
     return result

@@ -25,9 +25,9 @@ from validation.paths import REFERENCE, reference_model
 _PEER = "MultiModeCode"
 _CHECKED = slice(None, None, 7)  # the k at which errors are measured
 _WORK = (
-    ("P_R, P_h by `spectrum`", by_spectrum(MAIN), MAIN, 1000),
-    ("P_R, P_h by `table`", by_table(MAIN), MAIN, 2000),
-    ("Every spectrum", by_spectrum(EVERY), EVERY, 300),
+    ("P_R, P_h by `spectrum`", by_spectrum(MAIN), MAIN, 4000),
+    ("P_R, P_h by `table`", by_table(MAIN), MAIN, 4000),
+    ("Every spectrum", by_spectrum(EVERY), EVERY, 1000),
 )
 
 
@@ -41,7 +41,8 @@ def rows() -> list[Row]:
     for name in ("one_quadratic", "two_quadratic", "ten_quadratic", "ten_step"):
         keys = reference_model(name)
         truth = ForwardSolution(keys).spectra(K[_CHECKED])
-        chosen = _WORK[2:] if name == "ten_step" else _WORK
+        # One field has no isocurvature, so its other spectra would be free.
+        chosen = {"one_quadratic": _WORK[:2], "ten_step": _WORK[2:]}.get(name, _WORK)
         trials = [Trial(keys, work) for _, work, _, _ in chosen]
         peer = partial(multimodecode.time_spectra, _executable(), keys, K)
         theirs, times = time_beside(peer, trials)

@@ -52,7 +52,7 @@ def rows() -> list[Row]:
         one, two = (each / _OUR_DRAWS for each in time_in_turns(exact, time.perf_counter))
     theirs = (seconds - start_up) / _THEIR_DRAWS
     return [
-        Row("100-field delta N draws", cpu[0] / _OUR_DRAWS, _PEER, theirs, 30),
+        Row("100-field delta N draws", cpu[0] / _OUR_DRAWS, _PEER, theirs, 50),
         Row("100-field draws of exact A_s, n_s and r", cpu[1] / _OUR_DRAWS, _PEER, theirs, 1),
         Row("Two threads on an ensemble", two, "one thread", one, 1.8, note="wall time"),
     ]

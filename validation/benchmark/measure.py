@@ -64,11 +64,13 @@ def _turn(call: Callable[[], object], clock: Callable[[], float]) -> list[float]
 
 
 def time_in_turns(
-    calls: Sequence[Callable[[], object]], clock: Callable[[], float] = time.process_time
+    calls: Sequence[Callable[[], object]],
+    clock: Callable[[], float] = time.process_time,
+    turns: int = _TURNS,
 ) -> list[float]:
     """Each call's mean seconds. They take turns, so that a slow spell hits all alike."""
     times: list[list[float]] = [[] for _ in calls]
-    for _ in range(_TURNS):
+    for _ in range(turns):
         for call, seconds in zip(calls, times, strict=True):
             seconds += _turn(call, clock)
     return [statistics.fmean(seconds) for seconds in times]

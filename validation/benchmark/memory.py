@@ -1,15 +1,20 @@
-"""The peak memory of a whole Python process that solves hundred_quadratic."""
+"""The peak memory of a whole Python process that solves 100 fields."""
 
 import subprocess
 import sys
 from pathlib import Path
 
 import mmc
+from validation.benchmark.against_itself import curved_quadratics
 from validation.benchmark.measure import EVERY, MAIN, by_spectrum
 from validation.markdown import table
-from validation.paths import REFERENCE, ROOT
+from validation.paths import ROOT, reference_model
 
-_LIMITS_MB = {"P_R, P_h": (MAIN, 100), "Every spectrum": (EVERY, 200)}
+_FLAT = reference_model("hundred_quadratic")
+# Each row's model, its spectra, and its limit in MB.
+_ROWS = {"P_R, P_h": (_FLAT, MAIN, 100), "Every spectrum": (_FLAT, EVERY, 200)} | {
+    f"P_R, P_h, {name} metric": (keys, MAIN, 200) for name, keys in curved_quadratics(100).items()
+}
 
 
 def _peak_mb() -> float:
@@ -20,15 +25,16 @@ def _peak_mb() -> float:
 def report() -> str:
     """A Markdown table, from a new process for each row."""
     rows = []
-    for label, (names, limit) in _LIMITS_MB.items():
-        command = [sys.executable, "-m", __name__, *names]
+    for label, (_, _, limit) in _ROWS.items():
+        command = [sys.executable, "-m", __name__, label]
         before, peak = map(float, subprocess.check_output(command, cwd=ROOT, text=True).split())
         met = "yes" if peak < limit else "**no**"
         rows.append([label, f"{peak:.0f} MB", f"{before:.0f} MB", f"under {limit} MB", met])
-    return table(["`hundred_quadratic`", "Peak", "After imports", "Target", "Met"], rows)
+    return table(["100 fields", "Peak", "After imports", "Target", "Met"], rows)
 
 
 if __name__ == "__main__":
     after_imports = _peak_mb()
-    by_spectrum(sys.argv[1:])(mmc.Model(REFERENCE / "hundred_quadratic.yaml").solve())
+    model, names, _ = _ROWS[sys.argv[1]]
+    by_spectrum(names)(mmc.Model(model).solve())
     print(after_imports, _peak_mb())

@@ -1,5 +1,6 @@
 """The benchmark's table."""
 
+import datetime
 import os
 import platform
 from pathlib import Path
@@ -44,9 +45,14 @@ def _processor() -> str:
     return f"{os.cpu_count()} cores of an {facts['model name']} ({kind})"
 
 
-def speed_table(rows: list[Row]) -> str:
-    """Markdown, with the rows' notes and the machine below it."""
+def occasion() -> str:
+    """The version, the machine and the day of this run."""
+    versions = f"libmmc {mmc.__version__}, Python {platform.python_version()}"
+    return f"{versions}, {_processor()}, {datetime.datetime.now(datetime.timezone.utc).date()}."
+
+
+def speed_table(rows: list[Row], caption: str) -> str:
+    """Markdown, with the caption and the rows' notes below it."""
     notes = list(dict.fromkeys(row.note for row in rows if row.note))
     listed = "".join(f"{i + 1}. {note[0].upper()}{note[1:]}.\n" for i, note in enumerate(notes))
-    machine = f"libmmc {mmc.__version__}, Python {platform.python_version()}, {_processor()}.\n"
-    return "\n".join([table(_HEADER, (_cells(row, notes) for row in rows)), listed, machine])
+    return "\n".join([table(_HEADER, (_cells(row, notes) for row in rows)), f"{caption}\n", listed])

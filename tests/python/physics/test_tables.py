@@ -1,0 +1,62 @@
+"""`table` on spectra that ring, against the modes that `spectrum` solves one by one."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import mmc
+
+TOLERANCE = 1e-5  # the default
+
+
+@pytest.fixture
+def literature(repository):
+    return lambda name: mmc.Model(repository / "tests" / "literature" / f"{name}.yaml")
+
+
+def worst_error(solution, k):
+    return np.max(np.abs(solution.table("P_R", k) / solution.spectrum("P_R", k) - 1))
+
+
+def test_the_last_of_a_steps_ringing_is_not_missed():
+    """The first places it so that the three nodes of a panel that it reaches cancel in the fit."""
+    model = mmc.Model(
+        {
+            "fields": ["a"],
+            "potential": "m2 * a^2 / 2 * (1 + h * tanh((a - a0) / d))",
+            "parameters": {"m2": 2.82743e-12, "h": 0.00121609, "a0": -14.3762, "d": 0.00879453},
+            "initial": {"phi": [-17.0]},
+            "pivot": {"k": 0.002, "N": 55},
+        }
+    )
+    k = np.exp(np.linspace(0, 1.5, 300))
+    for place in -14.3762 + 0.001 * np.arange(30):
+        assert worst_error(model.solve(a0=place), k) < TOLERANCE, place
+
+
+def test_a_kinks_ringing_is_fitted_by_its_amplitudes(literature):
+    solution = literature("linear_kink").solve()
+    k = np.geomspace(1, 1e3, 500)
+    values = solution.table("P_R", k)
+    # It oscillates over 10^4 times in this range.
+    assert solution.diagnostics()["modes"] < 1000
+    assert_allclose(values, solution.spectrum("P_R", k), rtol=TOLERANCE)
+
+
+@pytest.mark.parametrize("name", ["monodromy", "standard_clock", "heavy_turn"])
+def test_an_oscillating_table_is_right_and_the_same_in_any_call(literature, name):
+    solution = literature(name).solve()
+    k = np.geomspace(1e-3, 10, 60)
+    assert worst_error(solution, k) < TOLERANCE
+    assert_array_equal(literature(name).solve().table("P_R", k[40:43]), solution.table("P_R", k)[40:43])
+
+
+def test_no_mode_fails_between_two_that_work(literature):
+    """The dips of this spectrum magnify errors, so that many of its modes are refined."""
+    assert worst_error(literature("clock_near_start").solve(), np.geomspace(1e-4, 1, 200)) < TOLERANCE
+
+
+def test_modes_that_have_no_vacuum_do_not_spoil_their_panel(literature):
+    solution = literature("gelaton").solve()
+    solution.table("P_R", np.geomspace(1e-4, 1e-2, 1000))
+    assert solution.diagnostics()["modes"] < 500
