@@ -1,4 +1,4 @@
-// A background whose global error has been measured, by solving it at two tolerances.
+// A background whose global error has been bounded, or measured by solving it at two tolerances.
 #pragma once
 
 #include <cstdint>
@@ -12,7 +12,9 @@ enum class Purpose : std::uint8_t { kAdiabatic, kIsocurvature };
 
 struct Background {
   Trajectory trajectory;
-  Trajectory looser;  // its difference from `trajectory` overestimates that one's error
+  // Its difference from `trajectory` overestimates that one's error. With Purpose::kAdiabatic it
+  // has no steps if it was not needed.
+  Trajectory looser;
   Accuracy accuracy;
   int refinements = 0;  // of the step tolerance, beyond the first
   double error = 0;     // the estimated relative error that it causes in a spectrum
@@ -24,6 +26,6 @@ Background solve_background(const Setup& setup, Purpose purpose, Budget& budget)
 Background refine_background(const Setup& setup, const Background& background, Budget& budget);
 
 // Rejects inflation that lasts less than the pivot needs.
-void require_efolds(double total, double pivot_efolds);
+void require_efolds(const Setup& setup, double total, double pivot_efolds);
 
 }  // namespace mmc

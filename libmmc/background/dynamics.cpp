@@ -46,7 +46,7 @@ T curved_force(LocalMetric<T>& metric, std::span<const T> state, std::span<const
 
 // `force` may be the second half of `rate`.
 template <class T>
-void fill_rates(std::span<const T> speed, std::span<const T> force, const T inverse_hubble,
+void fill_rates(std::span<const T> speed, std::span<const T> force, const T& inverse_hubble,
                 std::span<T> rate) {
   const std::size_t n = speed.size();
   for (std::size_t i = 0; i < n; ++i) rate[n + i] = -3 * speed[i] - force[i] * inverse_hubble;
@@ -119,7 +119,7 @@ BackgroundState Dynamics::background_at(double efolds, std::span<const double> s
   now.gradient = gradient_;
   now.acceleration = scaled(-1 / (now.hubble * now.hubble), gradient_);
   if (metric_) {
-    metric_->geometry(state.first(n), now.geometry);
+    metric_->components(state.first(n), now.geometry);
     metric_->at_point().raise(now.acceleration);
   }
   add_scaled(now.acceleration, now.epsilon - 3, now.velocity);

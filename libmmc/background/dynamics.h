@@ -27,7 +27,7 @@ struct BackgroundState : Energy {
   std::vector<double> velocity;      // phi'
   std::vector<double> acceleration;  // D phi' / dN
   std::vector<double> gradient;      // V_I
-  Geometry geometry;                 // empty if the metric is flat
+  Geometry geometry;                 // without the connection; empty if the metric is flat
 
   // G_IJ a^I b^J.
   [[nodiscard]] double inner(std::span<const double> a, std::span<const double> b) const;
@@ -40,7 +40,6 @@ struct BackgroundBatch {
   Batch epsilon{};
   std::vector<Batch> rate;             // phi', then d phidot / dN
   std::vector<Batch> metric_diagonal;  // G_II; empty if the metric is flat
-  std::vector<Geometry> geometry;      // one for each node, or empty if the metric is flat
 };
 
 // What the step limiters of the potential and of the metric remember of a point.

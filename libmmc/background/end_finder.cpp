@@ -1,6 +1,7 @@
 #include "libmmc/background/end_finder.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 
@@ -132,6 +133,8 @@ std::optional<double> EndFinder::feed(double efolds, const State& state, const E
   }
   if (energy.epsilon >= 1) {
     require_hope(efolds);
+  } else if (last_inflating_ == efolds) {
+    require_freedom(state, energy);
   }
   require_progress(efolds, state, energy);
   return std::nullopt;
@@ -201,6 +204,25 @@ void EndFinder::require_hope(double efolds) const {
     throw Error(Reason::kNeverEnds,
                 "end.when never holds: epsilon rose through 1 at N = " + to_text(*last_inflating_) +
                     ", and inflation did not resume within end.max_pause");
+  }
+}
+
+// Looks for a false vacuum when the fields have slowed a lot, or have taken many steps.
+void EndFinder::require_freedom(const State& state, const Energy& energy) {
+  constexpr std::size_t kMostFields = 16;  // the look costs n^4
+  peak_epsilon_ = std::max(peak_epsilon_, energy.epsilon);
+  const bool due =
+      (std::has_single_bit(++steps_) && steps_ >= 256) || energy.epsilon < 1e-3 * peak_epsilon_;
+  if (!due || when_ || final_hubble_ || setup_.fields() > kMostFields ||
+      !setup_.potential->locates_features())
+    return;
+  // An oscillation passes through rest twice a period, so the looks are spaced ever wider.
+  peak_epsilon_ = 0;
+  if (steps_ < next_look_) return;
+  next_look_ = steps_ + steps_ / 8;
+  if (const auto floor = false_vacuum(dense_output_.equations(), state, energy)) {
+    never_ends("inflation never ends: by N = " + to_text(stepping_.time()) +
+               " the fields are caught, and will be at rest at V = " + to_text(*floor));
   }
 }
 

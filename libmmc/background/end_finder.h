@@ -54,6 +54,7 @@ class EndFinder {
   void track_inflation(double efolds, const Energy& energy);
   void require_progress(double efolds, const State& state, const Energy& energy);
   void require_hope(double efolds) const;
+  void require_freedom(const State& state, const Energy& energy);
 
   const Setup& setup_;
   Stepping& stepping_;
@@ -72,6 +73,9 @@ class EndFinder {
   int rises_ = 0;
   double heading_ = 0;  // the last velocity of the first field
 
+  std::size_t steps_ = 0;
+  std::size_t next_look_ = 0;
+  double peak_epsilon_ = 0;  // since the last look for a false vacuum
   double checkpoint_time_ = 0;
   double checkpoint_epsilon_ = 0;
   State checkpoint_;

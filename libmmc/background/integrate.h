@@ -1,6 +1,7 @@
 // One pass of the background, from a given state to the end of inflation.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 
 #include "libmmc/background/step_control.h"
@@ -13,9 +14,11 @@ struct Course {
   double start = 0;
   State state;
   std::optional<double> final_hubble;  // end where H falls to this, whatever the model's rule
+  std::size_t most_steps = SIZE_MAX;
 };
 
-// Throws LostDigits if the accuracy needs more digits than its arithmetic has.
+// Spends from the caller's task. Throws LostDigits if the accuracy needs more digits than its
+// arithmetic has.
 Trajectory integrate(const Setup& setup, const Course& course, const Accuracy& accuracy,
                      Budget& budget);
 

@@ -14,7 +14,8 @@ std::optional<LaterInflation> later_inflation(const Setup& setup, const Trajecto
   // The answer is needed to a few digits. Starting a step early shows the end as an end.
   const Accuracy accuracy{1e-6, Accuracy::Resolve::kSpeed, trajectory.origin};
   const double start = trajectory.steps.back().start;
-  Stepping stepping(onward, start, DenseOutput(setup, trajectory).state(start), accuracy, budget);
+  Stepping stepping(onward, {start, DenseOutput(setup, trajectory).state(start), std::nullopt},
+                    accuracy, budget);
   EndFinder finder(onward, stepping, std::nullopt);
   std::optional<double> end;
   try {

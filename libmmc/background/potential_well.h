@@ -9,4 +9,8 @@ namespace mmc {
 // too steep for inflation, and too deep for it to settle within `efolds_left`. Equation (B12).
 bool swings_without_inflating(DenseOutput& dense_output, double efolds, double efolds_left);
 
+// V at a minimum that the fields lack the energy to leave, if it is high enough for them to inflate
+// for ever. Equation (B13).
+std::optional<double> false_vacuum(Dynamics& dynamics, const State& state, const Energy& energy);
+
 }  // namespace mmc

@@ -19,12 +19,16 @@ constexpr double kShortStep = 0.1;
 
 }  // namespace
 
+// Rounding may reach the first pass's step tolerance. Its errors add at random, so for a tighter
+// pass the limit falls only as a square root.
 RoundingCheck::RoundingCheck(const Setup& setup, const Accuracy& accuracy, StepControl& control)
     : setup_(setup),
       origin_(accuracy.origin),
       control_(control),
-      allowed_(origin_.empty() ? std::max(accuracy.tolerance, kOrdinaryRounding)
-                               : setup.precision.tolerance),
+      allowed_(origin_.empty()
+                   ? std::max(std::sqrt(accuracy.tolerance * 1e-3 * setup.precision.tolerance),
+                              kOrdinaryRounding)
+                   : setup.precision.tolerance),
       slow_epsilon_(kSlowEpsilon) {}
 
 void RoundingCheck::inspect(double efolds, const State& state, const Energy& energy,

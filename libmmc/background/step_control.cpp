@@ -34,8 +34,10 @@ void StepControl::allow(const State& state, const State& next, const Energy& ene
     std::ranges::transform(metric->at_point().diagonal(), scale_.begin(),
                            [](double g) { return std::sqrt(g); });
   }
+  // A very long step could damp an instability that has not yet shown in the speed.
+  const bool each = each_field_ || length > kLongestStoredStep * (1 + 1e-9);
   // Motion that has decayed to 1e-140 would soon underflow, and cannot matter.
-  const double least = ((each_field_ ? 0 : std::sqrt(2 * energy.epsilon)) + 1e-140) * hubble_;
+  const double least = ((each ? 0 : std::sqrt(2 * energy.epsilon)) + 1e-140) * hubble_;
   // Noise in the force adds up for a step, or for about a period of the heaviest field.
   const double noise_time = hubble_ * std::min(length, 4 / mass_);
   for (std::size_t i = 0; i < n; ++i) {
@@ -45,15 +47,16 @@ void StepControl::allow(const State& state, const State& next, const Energy& ene
   }
 }
 
-double StepControl::ratio(const State& error) const {
+double StepControl::ratio(const State& error) {
   const std::size_t n = weight_.size();
   double worst = 0;
   double total = 0;
   for (std::size_t i = 0; i < n; ++i) {
     const double missed = weight_[i] * (std::abs(error[i]) * hubble_ + std::abs(error[n + i]));
     worst = std::max(worst, missed);
-    total += missed;
+    total += missed * missed;
   }
+  spread_ = worst > 0 ? std::max(1.0, std::sqrt(total) / worst) : 1;
   return std::isfinite(total) ? worst : std::numeric_limits<double>::infinity();
 }
 
@@ -121,7 +124,7 @@ double StepControl::rounding_error(const State& state) {
   }
   return value_error * inverse_hubble * inverse_hubble / 3 +
          (in_speed > 0 ? in_speed / std::sqrt(speed_squared) : 0) +
-         (in_position > 0 ? in_position / speed_squared : 0);
+         (in_position > 0 && dynamics_.origin().empty() ? in_position / speed_squared : 0);
 }
 
 }  // namespace mmc

@@ -19,6 +19,9 @@ struct Accuracy {
   std::vector<double> origin{};  // as in Dynamics: not empty for extended precision
 };
 
+// No step of a finished trajectory is longer, in e-folds.
+inline constexpr double kLongestStoredStep = 4;
+
 // Errors are measured against velocities, so that they do not depend on where the fields' origin
 // is.
 class StepControl {
@@ -29,7 +32,10 @@ class StepControl {
   void allow(const State& state, const State& next, const Energy& energy, double length);
 
   // An error over what is allowed, equation (B8); infinite if anything is not finite.
-  [[nodiscard]] double ratio(const State& error) const;
+  double ratio(const State& error);
+
+  // That error's Euclidean length over its largest component.
+  [[nodiscard]] double spread() const { return spread_; }
 
   // Takes note that the step last judged was kept.
   void accept(double length);
@@ -46,6 +52,7 @@ class StepControl {
   double tolerance_;
   bool each_field_;
   double hubble_ = 0;
+  double spread_ = 1;
   std::vector<double> weight_;        // of each field's error: sqrt(G_II) over what is allowed
   std::vector<double> mass_squared_;  // a bound for each field, over H^2
   std::vector<double> scale_;         // sqrt(G_II)

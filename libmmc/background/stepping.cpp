@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "libmmc/support/text.h"
 
@@ -18,17 +19,12 @@ constexpr double kMinFactor = 0.2;
 constexpr double kMaxFactor = 2;
 
 constexpr double kFirstStep = 0.1;
-// Hubble friction gives an eigenvalue of -3, and DOP853 damps it well up to a length of 4 / 3.
-constexpr double kLongestExplicitStep = 1.25;
-constexpr double kLongestImplicitStep = 4;
 // Of the step limiter's safe move. The choice of each mode's vacuum relies on this margin.
 constexpr double kLargestStepRatio = 0.5;
 constexpr double kHiddenFeatureRatio = 2.5;  // shortens a step that has passed over a feature
 // A step aims this far short of a wall, and is stretched to meet one up to thrice as far beyond.
 // The error of a polynomial of degree 15 grows by less than ten in that distance.
 constexpr double kShortfall = 0.003;
-// A survey costs about as much as one step.
-constexpr int kSurveyInterval = 32;
 constexpr std::size_t kUsualSteps = 128;
 constexpr double kMostRowBytes = 4e8;
 
@@ -42,28 +38,28 @@ Trajectory empty_trajectory(const Vector& origin, std::size_t size) {
 
 }  // namespace
 
-Stepping::Stepping(const Setup& setup, double start, State state, const Accuracy& accuracy,
+Stepping::Stepping(const Setup& setup, const Course& course, const Accuracy& accuracy,
                    Budget& budget)
     : setup_(setup),
       budget_(budget),
       tolerance_(accuracy.tolerance),
-      trajectory_(empty_trajectory(accuracy.origin, state.size())),
+      most_steps_(course.most_steps),
+      trajectory_(empty_trajectory(accuracy.origin, course.state.size())),
       dense_output_(setup, trajectory_),
       dynamics_(dense_output_.equations()),
       control_(dynamics_, accuracy),
+      method_(setup, control_, course.start),
       rounding_(setup, accuracy, control_),
       scan_(dynamics_, setup.precision.tolerance, accuracy.tolerance, budget),
       explicit_stepper_(dynamics_),
-      implicit_(setup.precision.integrator == Integrator::kImplicit),
-      until_survey_(kSurveyInterval / 2),
-      patience_(kSurveyInterval / 2),
-      time_(start),
+      time_(course.start),
       length_(kFirstStep),
       clearance_(kInfinity),
-      now_{state, state, {}, {}},
+      last_ideal_(kInfinity),
+      now_{course.state, course.state, {}, {}},
       next_(now_),
-      error_(state),
-      rough_error_(std::move(state)) {
+      error_(course.state),
+      rough_error_(course.state) {
   dynamics_.add_origin(now_.state, -1);
   dynamics_.require_inside_tables(time_, now_.state);
   dynamics_.require_valid(time_, now_.state);
@@ -81,6 +77,10 @@ void Stepping::evaluate(Point& point) {
 
 void Stepping::advance() {
   dynamics_.require_inside_tables(time_, now_.state);
+  if (trajectory_.steps.size() > most_steps_) {
+    throw Error(Reason::kTolerance, "tighter steps of the background only chase rounding by N = " +
+                                        to_text(time_) + "; loosen precision.tolerance");
+  }
   while (!attempt()) {
     ++trajectory_.statistics.rejected_steps;
     require_room();
@@ -90,20 +90,19 @@ void Stepping::advance() {
 // Tries one step, and sets the length of the next.
 bool Stepping::attempt() {
   rounding_.inspect(time_, now_.state, now_.energy, length_);
-  choose_method();
-  double length = length_;
+  double length = length_ = method_.choose(time_, now_.state, length_);
   if (walls_) {
     const double ahead = std::min(clearance_, walls_->clearance(now_.state, now_.rate, length_));
     length = std::min(length, std::max((1 - kShortfall) * ahead, instant() / 4));
   }
   const bool shortened = length < length_;
   length = (time_ + length) - time_;
-  const double error = implicit_ ? try_implicit(length) : try_explicit(length);
+  const double error = method_.implicit() ? try_implicit(length) : try_explicit(length);
   const double features = std::isfinite(error) ? feature_ratio(error <= 1, length) : 0;
   const bool accurate = error <= 1 && (features <= 1 || length <= 2 * kShortestLimitedStep);
   if (accurate || (walls_ && std::isfinite(error))) {
     const std::size_t rows = trajectory_.rows.size();
-    record(length);
+    record(length, error);
     const bool fits = !walls_ || fits_walls(accurate);
     if (!fits || !accurate) {
       trajectory_.steps.pop_back();
@@ -111,19 +110,32 @@ bool Stepping::attempt() {
     }
     if (!fits) return false;
   }
-  // Equation (B9).
-  const double by_error = kSafety * (implicit_ ? std::pow(error, -1.0 / 12)
-                                               : 1 / std::sqrt(std::sqrt(std::sqrt(error))));
-  const double by_features =
-      std::max({kSafety / features, kMinFactor / 2, kShortestLimitedStep / length});
-  const double proposal = length * std::min(std::max(by_error, kMinFactor), by_features);
+  const double proposal = propose(length, error, features);
   if (accurate) accept();
   // A step that a wall cut very short says little about the next.
-  if (!accurate || !shortened || proposal < kMaxFactor * length) {
-    length_ = std::min(
-        {proposal, kMaxFactor * length, implicit_ ? kLongestImplicitStep : kLongestExplicitStep});
-  }
+  if (!accurate || !shortened || proposal < kMaxFactor * length) length_ = proposal;
   return accurate;
+}
+
+// The length of the next attempt, equation (B9).
+double Stepping::propose(double length, double error, double features) {
+  const double ideal = length * kSafety *
+                       (method_.implicit() ? std::pow(error, -1.0 / 12)
+                                           : 1 / std::sqrt(std::sqrt(std::sqrt(error))));
+  double by_error = ideal;
+  if (error <= 1 && !method_.implicit()) {
+    // Gustafsson's prediction follows a fall, and a sudden rise may be a chance zero of the
+    // estimate.
+    const double last = std::exchange(last_ideal_, ideal);
+    by_error = ideal < last ? ideal * std::max(std::sqrt(ideal / last), kSafety * kSafety)
+                            : std::min(ideal, std::max(last / kSafety, length));
+  }
+  const double by_features =
+      length * std::clamp(std::max(kSafety / features, kShortestLimitedStep / length),
+                          kMinFactor / 2, kMaxFactor);
+  if (features <= 1 && (error > 1 || by_error < std::min(by_features, method_.longest())))
+    trajectory_.statistics.tolerance_mattered = true;
+  return std::min(std::max(by_error, kMinFactor * length), by_features);
 }
 
 // Each returns the step's error over what is allowed.
@@ -137,8 +149,8 @@ double Stepping::try_explicit(double length) {
   control_.allow(now_.state, next_.state, next_.energy, length);
   explicit_stepper_.errors(error_, rough_error_);
   // Hairer's combination, which falls as the eighth power of the length.
-  const double fifth = control_.ratio(error_);
   const double third = control_.ratio(rough_error_);
+  const double fifth = control_.ratio(error_);
   return fifth > 0 && std::isfinite(fifth)
              ? fifth * fifth / std::sqrt(fifth * fifth + 0.01 * third * third + 1e-300)
              : fifth;
@@ -174,16 +186,17 @@ double Stepping::feature_ratio(bool accurate, double length) {
   return hidden ? kHiddenFeatureRatio : ratio;
 }
 
-void Stepping::record(double length) {
+void Stepping::record(double length, double error) {
   std::vector<double>& rows = trajectory_.rows;
   if (static_cast<double>(rows.size() * sizeof(double)) > kMostRowBytes * setup_.precision.work) {
     throw Error(Reason::kWorkLimit,
                 "the background needs more memory than allowed; precision.work raises the limit");
   }
-  trajectory_.steps.push_back({time_, length, time_ + std::log(now_.energy.hubble), implicit_,
-                               rows.size(), length, length_});
+  trajectory_.steps.push_back({time_, length, time_ + std::log(now_.energy.hubble),
+                               method_.implicit(), rows.size(), time_, length, length_,
+                               2 * tolerance_ * error * control_.spread()});
   rows.insert(rows.end(), now_.state.begin(), now_.state.end());
-  if (implicit_ && implicit_stepper_) {
+  if (method_.implicit() && implicit_stepper_) {
     implicit_stepper_->append_dense(now_.state, rows);
   } else {
     explicit_stepper_.append_dense(now_.state, next_.rate, rows);
@@ -213,11 +226,12 @@ void Stepping::accept() {
   const double length = trajectory_.steps.back().length;
   clearance_ = kInfinity;
   if (length > 100 * kShortestLimitedStep || !absorbs_break()) {
-    ++(implicit_ ? trajectory_.statistics.implicit_steps : trajectory_.statistics.explicit_steps);
+    ++(method_.implicit() ? trajectory_.statistics.implicit_steps
+                          : trajectory_.statistics.explicit_steps);
     time_ += length;
   }
   if (implicit_stepper_)
-    implicit_ ? implicit_stepper_->accept(length) : implicit_stepper_->forget();
+    method_.implicit() ? implicit_stepper_->accept(length) : implicit_stepper_->forget();
   control_.accept(length);
   std::swap(now_, next_);
 }
@@ -260,28 +274,6 @@ bool Stepping::cross_walls() {
   return jumped;
 }
 
-// Goes implicit when explicit steps are held back by the stability of a heavy field that is not
-// in fact oscillating, and back when implicit steps have to follow it anyway. Lengths are compared
-// as the field's phase: DOP853 is stable up to 6 radians, and follows an oscillation with under 2.
-void Stepping::choose_method() {
-  const bool automatic = setup_.precision.integrator == Integrator::kAuto;
-  if (implicit_ && automatic && length_ * mass_ < 8) {
-    implicit_ = false;
-    length_ = std::min(length_, 2 / mass_);
-    until_survey_ = patience_ = std::min(2 * patience_, 1 << 12);
-  }
-  if (implicit_ || (length_ < 0.25 && --until_survey_ <= 0)) {
-    mass_ = control_.survey(now_.state);
-    until_survey_ = kSurveyInterval;
-    const bool pays =
-        setup_.fields() <= kMaxImplicitFields && mass_ > implicit_break_even(setup_.fields());
-    if (automatic && !implicit_ && pays && length_ * mass_ > 2 && length_ * mass_ < 20) {
-      implicit_ = true;
-      length_ = 100 / mass_;
-    }
-  }
-}
-
 void Stepping::require_room() {
   if (length_ > 1e-14 * (1 + time_)) return;
   // Look a little ahead for the obstacle.
@@ -298,8 +290,28 @@ void Stepping::require_room() {
               "the background cannot be followed past a singular point at N = " + to_text(time_));
 }
 
+// Those who read the steps take them as a time scale on which aH changes little.
+void Stepping::split_long_steps() {
+  std::vector<Step> pieces;
+  for (Step step : trajectory_.steps) {
+    const double stop = step.start + step.length;
+    const auto count =
+        static_cast<std::size_t>(std::max(1.0, std::ceil(step.length / kLongestStoredStep - 1e-9)));
+    step.natural = std::min(step.natural, kLongestStoredStep);
+    step.length /= static_cast<double>(count);
+    pieces.push_back(step);
+    for (std::size_t left = count; left-- > 1;) {
+      step.start = stop - static_cast<double>(left) * step.length;
+      step.ln_aH = dense_output_.ln_aH(step.start);
+      pieces.push_back(step);
+    }
+  }
+  trajectory_.steps = std::move(pieces);
+}
+
 Trajectory Stepping::finish(double end) {
   trajectory_.end = end;
+  if (trajectory_.statistics.implicit_steps > 0) split_long_steps();
   while (trajectory_.steps.size() > 1 && trajectory_.steps.back().start >= end - instant())
     trajectory_.steps.pop_back();
   const double last = trajectory_.steps.back().start;

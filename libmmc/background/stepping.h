@@ -6,6 +6,8 @@
 #include "libmmc/background/explicit_stepper.h"
 #include "libmmc/background/feature_scan.h"
 #include "libmmc/background/implicit_stepper.h"
+#include "libmmc/background/integrate.h"
+#include "libmmc/background/method_switch.h"
 #include "libmmc/background/rounding_check.h"
 #include "libmmc/background/step_control.h"
 #include "libmmc/background/wall_finder.h"
@@ -25,7 +27,7 @@ class Stepping {
     FeatureArguments arguments;
   };
 
-  Stepping(const Setup& setup, double start, State state, const Accuracy& accuracy, Budget& budget);
+  Stepping(const Setup& setup, const Course& course, const Accuracy& accuracy, Budget& budget);
 
   // Takes one step, which stops at a wall if it meets one.
   void advance();
@@ -45,36 +47,35 @@ class Stepping {
   double try_explicit(double length);
   double try_implicit(double length);
   double feature_ratio(bool accurate, double length);
-  void record(double length);
+  void record(double length, double error);
   bool fits_walls(bool accurate);
   void accept();
   bool absorbs_break();
   void evaluate(Point& point);
-  void choose_method();
+  double propose(double length, double error, double features);
+  void split_long_steps();
   void require_room();
   [[nodiscard]] double instant() const;
 
   const Setup& setup_;
   Budget& budget_;
   double tolerance_;
+  std::size_t most_steps_;
   Trajectory trajectory_;
   DenseOutput dense_output_;
   Dynamics& dynamics_;
   StepControl control_;
+  MethodSwitch method_;
   RoundingCheck rounding_;
   FeatureScan scan_;
   ExplicitStepper explicit_stepper_;
   std::optional<ImplicitStepper> implicit_stepper_;
   std::optional<WallFinder> walls_;
 
-  bool implicit_;
-  double mass_ = 0;  // the heaviest, over H
-  int until_survey_;
-  int patience_;
-
   double time_;
-  double length_;     // of the next step, unless a wall is nearer
-  double clearance_;  // the e-folds to a wall that a rejected step found
+  double length_;      // of the next step, unless a wall is nearer
+  double clearance_;   // the e-folds to a wall that a rejected step found
+  double last_ideal_;  // the length that the error of the last step asked for
   Point now_;
   Point next_;
   State error_;

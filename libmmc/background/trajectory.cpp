@@ -48,7 +48,7 @@ Dynamics& DenseOutput::dynamics() {
 const State& DenseOutput::offset_state(double efolds) {
   const Step& step = trajectory_.steps[trajectory_.step_at(efolds)];
   const double* start = &trajectory_.rows[step.rows];
-  const double t = (efolds - step.start) / step.span;
+  const double t = (efolds - step.anchor) / step.span;
   if (step.implicit) {
     combine_rows(start, 1, interpolation_row(t), start + state_.size(), state_);
   } else {
@@ -82,10 +82,6 @@ double DenseOutput::ln_aH(double efolds) { return efolds + std::log(energy(efold
 
 const BackgroundBatch& DenseOutput::background_at_nodes(const Batch& efolds) {
   equations_.rates(offset_states(efolds), at_nodes_);
-  at_nodes_.geometry.resize(setup_.metric ? kNodes : 0);                            // OLD
-  for (std::size_t j = 0; j < at_nodes_.geometry.size(); ++j) {                     // OLD
-    equations_.metric()->geometry(offset_state(efolds[j]), at_nodes_.geometry[j]);  // OLD
-  }  // OLD
   for (std::size_t i = 0; i < trajectory_.origin.size(); ++i)
     states_[i] = trajectory_.origin[i] + states_[i];
   return at_nodes_;

@@ -16,8 +16,11 @@ struct Step {
   double ln_aH = 0;  // ln aH at the start, with a = e^N
   bool implicit = false;
   std::size_t rows = 0;  // where its own begin in Trajectory::rows
-  double span = 0;       // of its polynomial: the length before it was stretched to meet a wall
-  double natural = 0;    // the length that it would have had with no wall ahead
+  // The start and length of its polynomial. A step may be part of one, or stretch it to a wall.
+  double anchor = 0;
+  double span = 0;
+  double natural = 0;  // the length that it would have had with no wall ahead
+  double error = 0;    // its estimate, relative to the speed
 
   // The time scale that the step resolves. An implicit one has twice the order.
   [[nodiscard]] double resolution() const { return implicit ? natural / 4 : natural; }
@@ -28,10 +31,11 @@ struct Trajectory {
     std::size_t explicit_steps = 0;
     std::size_t implicit_steps = 0;
     std::size_t rejected_steps = 0;
+    bool tolerance_mattered = false;  // to the length of any step
   };
 
   std::vector<Step> steps;   // the last one runs past the end
-  std::vector<double> rows;  // for each step, the State at its start, then its dense output
+  std::vector<double> rows;  // for each polynomial, the State at its start, then its dense output
   // In order. A step starts at each. Those at a corner of several walls share one time.
   std::vector<Event> events;
   Vector origin;   // of the States here, as in Dynamics

@@ -7,6 +7,7 @@
 
 #include "libmmc/compile/binders.h"
 #include "libmmc/compile/formula_metric_program.h"
+#include "libmmc/compile/formula_metric_sum.h"
 #include "libmmc/compile/formula_step_limiter.h"
 #include "libmmc/formula/algebra.h"
 #include "libmmc/formula/structure.h"
@@ -30,7 +31,8 @@ class LocalFormulaMetric final : public LocalMetric<T> {
       : program_(program),
         n_(program.n),
         first_(program.first[kLanes / kNodes], numbers, origin),
-        second_(program.second[kLanes / kNodes], numbers, origin) {}
+        second_(program.second[kLanes / kNodes], numbers, origin),
+        mass_(0) {}
 
   void move_to(std::span<const T> phi, std::span<const T> velocity) override {
     phi_.assign(phi.begin(), phi.end());
@@ -73,53 +75,73 @@ class LocalFormulaMetric final : public LocalMetric<T> {
   }
 
   void add_connection(std::span<const T> w, std::span<T> matrix) override {
-    for (const MetricProgram::Term& term : program_.terms) {
-      const T rate = 0.5 * along(term.gradient, w);
-      for (const Component& p : term.pattern) {
-        add(matrix[p.i * n_ + p.j], -1 * rate);
-        for (const Component& g : term.gradient)
-          add_symmetric(matrix, p.i, g.i, 0.5 * at(first_, g.result) * w[p.j]);
-      }
-    }
-    add_hessian(program_.omega, along(program_.omega.gradient, w), matrix);
+    MatrixSum<T> sum(n_, matrix);
+    collect_connection(w, sum);
   }
 
   void tidal(std::span<T> matrix) override {
     std::ranges::fill(matrix, T{});
+    MatrixSum<T> sum(n_, matrix);
+    collect_curvature({}, sum);
     std::vector<T> x(n_);
-    std::vector<T> y(n_);
-    for (const MetricProgram::Term& term : program_.terms) add_curvature(term, x, matrix);
-    add_hessian(program_.omega, -1 * along(program_.omega_turning, v_), matrix);
-    connection(v_, x);
-    raise(x);
-    add_connection(x, matrix);
-    // (omega_IK omega_JL - Gamma^E_IK Gamma_EJL) v^K v^L, a column at a time.
+    std::vector<T> column(n_);
     for (std::size_t j = 0; j < n_; ++j) {
-      std::ranges::fill(x, T{});
       x[j] = 1 - T{};
-      const T turning = along(program_.omega_turning, x);
-      connection(x, y);
-      raise(y);
-      contract(y, -0.5, x);
-      add_list(program_.omega_turning, along(program_.omega.gradient, y) - turning, x);
-      for (std::size_t i = 0; i < n_; ++i) add(matrix[j * n_ + i], -1 * x[i]);
+      turn_twice(x, column);
+      x[j] = T{};
+      for (std::size_t i = 0; i < n_; ++i) add(matrix[j * n_ + i], -1 * column[i]);
     }
   }
 
+  void split(std::span<T> d, std::span<T> rate, std::span<T> omega) const override {
+    for (const MetricProgram::Term& term : program_.terms) {
+      const T change = along(term.gradient, v_);
+      for (const Component& p : term.pattern) {
+        d[p.i] = at(first_, term.value);
+        rate[p.i] = change;
+      }
+    }
+    std::ranges::fill(omega, T{});
+    add_list(program_.omega.gradient, 1 - T{}, omega);
+  }
+
+  void prepare_mass(std::span<const T> gradient, std::span<T> diagonal) override {
+    mass_ = MatrixSum<T>(n_);
+    collect_curvature(gradient, mass_);
+    for (const MetricProgram::Term& term : program_.terms) {
+      const T half = 0.5 * along(term.gradient, v_);
+      for (const Component& p : term.pattern)
+        diagonal[p.i] = half * half * pivots_[p.i] - mass_.diagonal()[p.i];
+    }
+  }
+
+  void mass(std::span<const T> x, std::span<T> out) override {
+    turn_twice(x, out);
+    mass_.subtract_times(x, out);
+  }
+
  private:
+  using SparseVector = typename MatrixSum<T>::SparseVector;
   static constexpr std::size_t kLanes = sizeof(T) / sizeof(double);
 
-  static T at(const formula::Machine& machine, std::size_t result) {
+  static T at(const formula::Machine& machine, std::size_t result, std::size_t element = 0) {
     T value;
-    std::memcpy(&value, machine.result(result), sizeof(T));
+    std::memcpy(&value, machine.result(result) + element * kLanes, sizeof(T));
     return value;
   }
 
   static void add(T& sum, const T& term) { sum = sum + term; }
 
-  void add_symmetric(std::span<T> matrix, std::size_t i, std::size_t j, const T& value) const {
-    add(matrix[i * n_ + j], value);
-    add(matrix[j * n_ + i], value);
+  static void read(const formula::Machine& machine, const std::vector<Component>& list,
+                   const T& weight, SparseVector& out) {
+    out.clear();
+    for (const Component& c : list) out.push_back({c.i, weight * at(machine, c.result, c.element)});
+  }
+
+  static void read_pattern(const MetricProgram::Term& term, std::span<const T> x,
+                           SparseVector& out) {
+    out.clear();
+    for (const Component& p : term.pattern) out.push_back({p.i, x[p.j]});
   }
 
   // A list of one index is a sparse covector.
@@ -155,27 +177,85 @@ class LocalFormulaMetric final : public LocalMetric<T> {
     }
   }
 
-  void add_hessian(const MetricProgram::Term& term, const T& weight, std::span<T> matrix) {
-    if (!term.hessian.empty() && !std::exchange(has_second_, true)) {
+  // (Gamma^E_IK Gamma_EJL - omega_IK omega_JL) v^K v^L x^J.
+  void turn_twice(std::span<const T> x, std::span<T> out) {
+    scratch_.resize(n_);
+    connection(x, scratch_);
+    raise(scratch_);
+    contract(scratch_, -0.5, out);
+    add_list(program_.omega_turning,
+             along(program_.omega.gradient, scratch_) - along(program_.omega_turning, x), out);
+  }
+
+  // Adds w^K Gamma_KIJ.
+  void collect_connection(std::span<const T> w, MatrixSum<T>& sum) {
+    for (const MetricProgram::Term& term : program_.terms) {
+      if (term.gradient.empty()) continue;
+      const T rate = -0.5 * along(term.gradient, w);
+      for (const Component& p : term.pattern) sum.add(p.i, p.j, rate);
+      read(first_, term.gradient, 0.5 - T{}, left_);
+      read_pattern(term, w, right_);
+      sum.add_products(left_, right_);
+    }
+    collect_hessian(program_.omega, along(program_.omega.gradient, w), sum);
+  }
+
+  void collect_hessian(const MetricProgram::Term& term, const T& weight, MatrixSum<T>& sum) {
+    if (term.hessian.empty() && term.mixing.empty()) return;
+    if (!std::exchange(has_second_, true)) {
       second_.run({reinterpret_cast<const double*>(phi_.data()), n_ * kLanes});
     }
     for (const Component& h : term.hessian)
-      add(matrix[h.i * n_ + h.j], weight * at(second_, h.result));
+      sum.add(h.i, h.j, weight * at(second_, h.result, h.element));
+    for (const Component& m : term.mixing) {
+      read(second_, term.directions[m.i], weight * at(second_, m.result), left_);
+      read(second_, term.directions[m.j], (m.i == m.j ? 0.5 : 1) - T{}, right_);
+      sum.add_products(left_, right_);
+    }
   }
 
-  // (G_IJ,KL + G_KL,IJ - G_IL,KJ - G_KJ,IL) v^K v^L / 2. `turning` is scratch space, and all zero.
-  void add_curvature(const MetricProgram::Term& term, std::vector<T>& turning,
-                     std::span<T> matrix) {
-    add_hessian(term, 0.5 * pattern_product(term, v_), matrix);
+  // g_IJ v^J, after collect_hessian. `scratch_` must be all zero, and is left so.
+  void read_turning(const MetricProgram::Term& term, SparseVector& out) {
     for (const Component& h : term.hessian)
-      add(turning[h.i], 0.5 * at(second_, h.result) * v_[h.j]);
-    for (const Component& g : term.gradient) {
-      const T half = std::exchange(turning[g.i], T{});
-      for (const Component& p : term.pattern) {
-        add(matrix[p.i * n_ + p.j], half * v_[g.i]);
-        add_symmetric(matrix, p.i, g.i, -1 * half * v_[p.j]);
-      }
+      add(scratch_[h.i], at(second_, h.result, h.element) * v_[h.j]);
+    const auto add_product = [&](std::size_t a, std::size_t b, const T& mixing) {
+      T rate{};
+      for (const Component& u : term.directions[b])
+        add(rate, at(second_, u.result, u.element) * v_[u.i]);
+      for (const Component& u : term.directions[a])
+        add(scratch_[u.i], mixing * rate * at(second_, u.result, u.element));
+    };
+    for (const Component& m : term.mixing) {
+      add_product(m.i, m.j, at(second_, m.result));
+      if (m.i != m.j) add_product(m.j, m.i, at(second_, m.result));
     }
+    out.clear();
+    for (const Component& g : term.gradient)
+      out.push_back({g.i, std::exchange(scratch_[g.i], T{})});
+  }
+
+  // Adds R_IKLJ v^K v^L but for its part turn_twice, and Gamma^K_IJ V_K if there is a gradient.
+  void collect_curvature(std::span<const T> gradient, MatrixSum<T>& sum) {
+    scratch_.assign(n_, T{});
+    // (G_IJ,KL + G_KL,IJ - G_IL,KJ - G_KJ,IL) v^K v^L / 2.
+    for (const MetricProgram::Term& term : program_.terms) {
+      if (term.gradient.empty()) continue;
+      collect_hessian(term, 0.5 * pattern_product(term, v_), sum);
+      read_turning(term, left_);
+      T change{};
+      for (auto& [i, value] : left_) {
+        add(change, 0.5 * value * v_[i]);
+        value = -0.5 * value;
+      }
+      for (const Component& p : term.pattern) sum.add(p.i, p.j, change);
+      read_pattern(term, v_, right_);
+      sum.add_products(left_, right_);
+    }
+    collect_hessian(program_.omega, -1 * along(program_.omega_turning, v_), sum);
+    connection(v_, scratch_);
+    for (std::size_t i = 0; i < gradient.size(); ++i) add(scratch_[i], gradient[i]);
+    raise(scratch_);
+    collect_connection(scratch_, sum);
   }
 
   // L D L^T, with the inverses of D in `pivots_`.
@@ -230,6 +310,10 @@ class LocalFormulaMetric final : public LocalMetric<T> {
   std::vector<T> factor_;
   std::vector<T> pivots_;
   T omega_pivot_{};
+  MatrixSum<T> mass_;  // all of -M but turn_twice
+  std::vector<T> scratch_;
+  SparseVector left_;
+  SparseVector right_;
 };
 
 class GeometryEvaluator final : public FormulaStepLimiter<MetricEvaluator> {
@@ -244,19 +328,27 @@ class GeometryEvaluator final : public FormulaStepLimiter<MetricEvaluator> {
   LocalMetric<double>& at_point() override { return point_; }
   LocalMetric<Batch>& at_nodes() override { return nodes_; }
 
-  bool geometry(std::span<const double> phi, Geometry& out) override {
+  bool components(std::span<const double> phi, Geometry& out) override {
     point_.move_to(phi.first(n_), phi.first(n_));  // The velocity plays no part.
     out.metric.resize(n_ * n_);
     out.inverse.assign(n_ * n_, 0);
-    out.connection.assign(n_ * n_ * n_, 0);
     for (std::size_t i = 0; i < n_; ++i) {
       const std::span<double> row = std::span(out.inverse).subspan(i * n_, n_);
       row[i] = 1;
       point_.lower(row, std::span(out.metric).subspan(i * n_, n_));
       point_.raise(row);
-      point_.add_connection(row, std::span(out.connection).subspan(i * n_ * n_, n_ * n_));
     }
     return std::isfinite(point_.diagonal()[0]);
+  }
+
+  bool geometry(std::span<const double> phi, Geometry& out) override {
+    const bool valid = components(phi, out);
+    out.connection.assign(n_ * n_ * n_, 0);
+    for (std::size_t i = 0; i < n_; ++i) {
+      point_.add_connection(std::span(out.inverse).subspan(i * n_, n_),
+                            std::span(out.connection).subspan(i * n_ * n_, n_ * n_));
+    }
+    return valid;
   }
 
   void tidal(std::span<const double> phi, const Geometry& /*geometry*/,
@@ -284,6 +376,7 @@ class FormulaMetric final : public FieldMetric {
   [[nodiscard]] std::unique_ptr<MetricEvaluator> evaluator() const override {
     return std::make_unique<GeometryEvaluator>(*program_, *numbers_, origin_);
   }
+  [[nodiscard]] bool is_diagonal() const override { return program_->is_diagonal; }
   [[nodiscard]] std::shared_ptr<const FieldMetric> extended(
       std::span<const double> origin) const override {
     return std::make_shared<const FormulaMetric>(program_, numbers_, origin);

@@ -15,11 +15,38 @@ namespace {
 using formula::Expr;
 using formula::ResultList;
 
+std::vector<MetricProgram::Component> compile_vector(const formula::FieldVector& vector,
+                                                     ResultList& results) {
+  std::vector<MetricProgram::Component> list;
+  if (!vector.each.is(0)) {
+    const std::size_t result = results.add(vector.each, true);
+    for (std::size_t i = 0; i < vector.each.graph().fields(); ++i)
+      list.push_back({result, i, i, i});
+  }
+  for (const auto& [i, expr] : vector.named) list.push_back({results.add(expr), i, i});
+  return list;
+}
+
+// False unless the function is one of a few sums over many fields, whose Hessian then costs O(n).
+bool compile_low_rank(Expr function, MetricProgram::Term& term, ResultList& second) {
+  const std::size_t n = function.graph().fields();
+  if (term.gradient.size() < n || n < 8) return false;
+  const formula::Derivatives derivatives = differentiate(function);
+  if (4 * derivatives.directions.size() > n) return false;
+  term.hessian = compile_vector(derivatives.diagonal, second);
+  for (const formula::FieldVector& direction : derivatives.directions)
+    term.directions.push_back(compile_vector(direction, second));
+  for (const auto& [at, entry] : derivatives.mixing)
+    term.mixing.push_back({second.add(entry), at.first, at.second});
+  return true;
+}
+
 MetricProgram::Term compile_term(Expr function, ResultList& first, ResultList& second) {
   MetricProgram::Term term;
   term.value = first.add(function);
   for (const auto& [k, slope] : dense_gradient(function))
     term.gradient.push_back({first.add(slope), k});
+  if (compile_low_rank(function, term, second)) return term;
   for (const auto& [by, curvature] : dense_hessian(function)) {
     const std::size_t result = second.add(curvature);
     term.hessian.push_back({result, by.first, by.second});

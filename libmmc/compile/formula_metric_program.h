@@ -17,6 +17,7 @@ struct MetricProgram {
     std::size_t result = 0;
     std::size_t i = 0;
     std::size_t j = 0;
+    std::size_t element = 0;  // of a result that has a value for each field
   };
 
   // Lists leave out what vanishes, and have both orders of two indices.
@@ -24,7 +25,11 @@ struct MetricProgram {
     std::size_t value = 0;
     std::vector<Component> pattern;
     std::vector<Component> gradient;
-    std::vector<Component> hessian;  // in the `second` tapes
+    // In the `second` tapes. The Hessian is these entries, plus u_a M_ab u_b for a function of
+    // sums.
+    std::vector<Component> hessian;
+    std::vector<std::vector<Component>> directions;
+    std::vector<Component> mixing;  // with a <= b
   };
 
   MetricProgram(std::span<const formula::Expr> entries, std::optional<formula::Expr> omega,

@@ -71,7 +71,7 @@ class PivotMatcher {
   }
 
   void require_pivot(const PivotMatching& matching) const {
-    require_efolds(total_, matching.pivot_efolds);
+    require_efolds(setup_, total_, matching.pivot_efolds);
     if (matching.decays && !(matching.pivot_efolds > 0 && setup_.pivot.k < matching.reheating_k)) {
       throw Error(Reason::kInsideHorizon,
                   "the pivot is inside the horizon before the decays are over; if inflation "

@@ -13,7 +13,7 @@ namespace mmc {
 struct Geometry {
   std::vector<double> metric;      // G_IJ
   std::vector<double> inverse;     // G^IJ
-  std::vector<double> connection;  // Gamma^I_JK at [(I * n + J) * n + K]
+  std::vector<double> connection;  // Gamma^I_JK at [(I * n + J) * n + K], if it was asked for
 };
 
 // The metric at a point that moves with velocity v: at one point if T is double, or at kNodes
@@ -44,6 +44,17 @@ class LocalMetric {
   // Writes R_IKLJ v^K v^L, which is symmetric in I and J. The sign is that of geodesic deviation,
   // D^2 Q_I = R_IKLJ v^K v^L Q^J: negative across v on a sphere.
   virtual void tidal(std::span<T> matrix) = 0;
+
+  // The rest need FieldMetric::is_diagonal(), and cost O(n). Writes d_I, its rate of change along
+  // v, and omega_I, where G_IJ = d_I delta_IJ + omega_I omega_J.
+  virtual void split(std::span<T> d, std::span<T> rate, std::span<T> omega) const = 0;
+
+  // Prepares the metric's part of the mass matrix, -Gamma^K_IJ V_K - R_IKLJ v^K v^L, and writes a
+  // diagonal from which it differs by a low rank, if each d_I has few arguments or few d_I differ.
+  virtual void prepare_mass(std::span<const T> gradient, std::span<T> diagonal) = 0;
+
+  // Writes that matrix times x.
+  virtual void mass(std::span<const T> x, std::span<T> out) = 0;
 };
 
 // Owns scratch space, so each thread needs its own.
@@ -52,10 +63,13 @@ class MetricEvaluator : public FeatureStepLimiter {
   virtual LocalMetric<double>& at_point() = 0;
   virtual LocalMetric<Batch>& at_nodes() = 0;
 
-  // Sizes and fills `out`, at a cost of n^3. False if G is not finite and positive definite at phi.
+  // Sizes and fills `out`, but for its connection. False if G is not finite and positive definite.
+  virtual bool components(std::span<const double> phi, Geometry& out) = 0;
+
+  // The same with the connection, at a cost of n^3.
   virtual bool geometry(std::span<const double> phi, Geometry& out) = 0;
 
-  // As LocalMetric::tidal. This and `geometry` move at_point().
+  // As LocalMetric::tidal. These three move at_point().
   virtual void tidal(std::span<const double> phi, const Geometry& geometry,
                      std::span<const double> velocity, std::span<double> out) = 0;
 };
@@ -66,6 +80,9 @@ class FieldMetric {
   virtual ~FieldMetric() = default;
 
   [[nodiscard]] virtual std::unique_ptr<MetricEvaluator> evaluator() const = 0;
+
+  // Whether G is diagonal, but for the square of a gradient, as in the Jordan frame.
+  [[nodiscard]] virtual bool is_diagonal() const = 0;
 
   // As Potential::extended.
   [[nodiscard]] virtual std::shared_ptr<const FieldMetric> extended(

@@ -1,0 +1,167 @@
+#include "libmmc/background/global_error.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "libmmc/numerics/batch_math.h"
+
+namespace mmc {
+namespace {
+
+constexpr double kUnbounded = std::numeric_limits<double>::infinity();
+// A feature of width w rings up to k / aH = 1 / w. Beyond this, the modes check the phase
+// themselves.
+constexpr double kNarrowestFeature = 1e-3;
+constexpr std::size_t kStagesOfSpan = 6;
+
+// The e-folds before the end that shape the pivot's neighbours.
+double observable_span(const Setup& setup) { return setup.pivot.efolds + 5; }
+
+double stage_start(const Setup& setup, std::size_t stage) {
+  return std::ldexp(observable_span(setup), -2 * static_cast<int>(stage));
+}
+
+// A feature takes five steps at a tolerance of 1e-9, and the method is of eighth order.
+double steps_per_feature(double step_tolerance) {
+  return 5 * std::max(1.0, std::pow(1e-9 / step_tolerance, 1.0 / 8));
+}
+
+// How far apart two trajectories are, this long before their ends: in e-folds along the path, and
+// relatively in velocity and H.
+std::pair<double, double> separation(DenseOutput& first, DenseOutput& second, double before_end) {
+  const BackgroundState a = first.background_at(first.trajectory().end - before_end);
+  const BackgroundState b = second.background_at(second.trajectory().end - before_end);
+  // The origins are subtracted first, so that the offsets keep their digits.
+  Vector position(a.phi.size());
+  first.equations().add_origin(position);
+  second.equations().add_origin(position, -1);
+  add_scaled(position, 1, first.offset_state(a.efolds));
+  add_scaled(position, -1, second.offset_state(b.efolds));
+  Vector velocity = a.velocity;
+  add_scaled(velocity, -1, b.velocity);
+  // The acceleration stands in for the speed where the fields are at rest.
+  const double speed = std::sqrt(2 * a.epsilon + a.inner(a.acceleration, a.acceleration) / 100);
+  return {std::abs(a.inner(position, a.velocity)) / (speed * speed),
+          std::sqrt(a.inner(velocity, velocity)) / speed + std::abs(a.hubble / b.hubble - 1)};
+}
+
+// Of V_IJ / H^2 at the nodes: Gershgorin's bound on the least eigenvalue, and the largest relative
+// change from the node before, which bounds parametric resonance.
+struct MassBounds {
+  Batch least = filled(kUnbounded);
+  Batch change{};
+};
+
+// `last` carries the entries at the last node from one call to the next.
+MassBounds mass_bounds(const BackgroundBatch& at, Vector& last) {
+  const StructuredMatrix hessian = at.potential.hessian();
+  const bool diagonal = !hessian.dense && hessian.rank == 0;
+  const std::size_t width = diagonal ? 1 : hessian.fields;
+  const Batch inverse_squared = at.inverse_hubble * at.inverse_hubble;
+  const bool first = last.empty();
+  last.resize(hessian.fields * width);
+  MassBounds bounds;
+  for (std::size_t i = 0; i < hessian.fields; ++i) {
+    const Batch own = diagonal ? hessian.entries[i] : hessian.element(i, i);
+    Batch least = own + magnitude(own);
+    Batch change{};
+    for (std::size_t k = 0; k < width; ++k) {
+      const Batch entry = diagonal ? own : hessian.element(i, k);
+      Batch earlier;
+      earlier[0] = first ? entry[0] : last[i * width + k];
+      std::copy_n(entry.begin(), kNodes - 1, earlier.begin() + 1);
+      last[i * width + k] = entry.back();
+      least = least - magnitude(entry);
+      change = change + magnitude(entry - earlier);
+    }
+    bounds.least = each(bounds.least, least * inverse_squared,
+                        [](double a, double b) { return std::min(a, b); });
+    change = change * inverse_squared / (2.25 + magnitude(own) * inverse_squared);
+    bounds.change = each(bounds.change, change, [](double a, double b) { return std::max(a, b); });
+  }
+  return bounds;
+}
+
+bool has_simple_bound(const Setup& setup, const Trajectory& trajectory) {
+  return !setup.metric && !setup.end.condition && !setup.end.last &&
+         setup.potential->locates_features() &&
+         (setup.potential->hessian_rank() == 0 || setup.fields() <= kNodes) &&
+         trajectory.events.empty() && !trajectory.extended() &&
+         trajectory.statistics.implicit_steps == 0;
+}
+
+}  // namespace
+
+double error_bound(const Setup& setup, const Trajectory& trajectory) {
+  if (!has_simple_bound(setup, trajectory)) return kUnbounded;
+  DenseOutput dense_output(setup, trajectory);
+  Vector last;
+  double distance = 0;  // in field space, from the true trajectory
+  double worst = 0;
+  for (std::size_t first = 0; first < trajectory.steps.size(); first += kNodes) {
+    const std::span<const Step> steps =
+        std::span(trajectory.steps)
+            .subspan(first, std::min(kNodes, trajectory.steps.size() - first));
+    Batch times = filled(trajectory.end);
+    std::ranges::transform(steps, times.begin(),
+                           [](const Step& step) { return step.start + step.length / 2; });
+    const BackgroundBatch& at = dense_output.background_at_nodes(times);
+    const MassBounds mass = mass_bounds(at, last);
+    for (std::size_t j = 0; j < steps.size(); ++j) {
+      const double epsilon = at.epsilon[j];
+      const double speed = std::sqrt(2 * epsilon);
+      const double friction = (3 - epsilon) / 2;
+      const double growth =
+          std::sqrt(friction * friction - std::min(mass.least[j], 0.0)) - friction + 2 * epsilon;
+      distance = distance * std::exp(growth * steps[j].length + mass.change[j] / 2) +
+                 steps[j].error * speed;
+      if (steps[j].start < trajectory.end - 2 * observable_span(setup)) continue;
+      worst = std::max(worst, distance / speed / std::min(1.0, 5 * steps[j].length));
+    }
+    if (!(distance < 1)) return kUnbounded;
+  }
+  // The end is ill-conditioned if epsilon passes 1 slowly.
+  const BackgroundState end = dense_output.background_at(trajectory.end);
+  return worst * std::max(1.0, 1 / std::abs(dot(end.velocity, end.acceleration)));
+}
+
+Vector feature_widths(const Setup& setup, const Trajectory& trajectory, double step_tolerance) {
+  Vector widths(kStagesOfSpan, 1.0);
+  const auto note = [&](double efolds, double width) {
+    std::size_t stage = 0;
+    while (stage + 1 < kStagesOfSpan && trajectory.end - efolds < stage_start(setup, stage + 1))
+      ++stage;
+    widths[stage] = std::clamp(width, kNarrowestFeature, widths[stage]);
+  };
+  const double since = trajectory.end - observable_span(setup);
+  const double steps = steps_per_feature(step_tolerance);
+  for (const Step& step : std::span(trajectory.steps).subspan(trajectory.step_at(since)))
+    note(step.start, steps * step.natural);
+  for (const Event& event : trajectory.events) {
+    if (event.jumps && event.efolds > since) note(event.efolds, 0);
+  }
+  return widths;
+}
+
+// A shift in time between a feature and the end shifts the feature's ringing in ln k.
+double disagreement(const Setup& setup, const Trajectory& tight, const Trajectory& loose,
+                    const Vector& feature_widths) {
+  DenseOutput first(setup, tight);
+  DenseOutput second(setup, loose);
+  const auto at = [&](std::size_t stage) {
+    return separation(first, second, std::min({tight.end, loose.end, stage_start(setup, stage)}));
+  };
+  auto [shift, early] = at(0);
+  double ringing = shift / feature_widths[0];
+  for (std::size_t stage = 1; stage < kStagesOfSpan; ++stage) {
+    if (feature_widths[stage - 1] == 1 && feature_widths[stage] == 1) continue;
+    shift = at(stage).first;
+    ringing = std::max(ringing, shift / std::min(feature_widths[stage - 1], feature_widths[stage]));
+  }
+  return ringing + early + separation(first, second, 0).second +
+         std::abs(tight.end - loose.end) / std::max(10.0, tight.end / 10);
+}
+
+}  // namespace mmc
