@@ -12,7 +12,7 @@ from validation.paths import RESULTS
 from validation.survival.priors import wide_model
 from validation.survival.trial import Outcome, outcomes
 
-_SLOW_SECONDS = 2.0
+_SLOW_SECONDS = 1.0
 _LEAK_BYTES = 2**20  # 100 bytes a draw over 10^4 draws; Python's own heap moves by less
 
 

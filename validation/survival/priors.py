@@ -66,6 +66,27 @@ def _options(draw: Draw, limits: Keys) -> Keys:
     return options
 
 
+def _add_feature(draw: Draw, model: Keys) -> None:
+    """A kink or a jump, a non-minimal coupling, decays, or a start left to the solver."""
+    kind, count = int(draw.uniform(0, 3.99)), len(model["initial"]["phi"])
+    if kind == 0:
+        shape = "abs" if draw.chance(0.7) else "sign"
+        wall = draw.uniform(0, 1) * model["initial"]["phi"][0]
+        model["potential"] = (
+            f"({model['potential']}) * (1 + {draw.signed(1e-6, 0.1)} * {shape}(phi_1 - {wall}))"
+        )
+    elif kind == 1:
+        model["gravity"] = {
+            "coupling": f"1 + {draw.signed(1e-4, 1e9)} * sum(phi^2)",
+            "formulation": "metric" if draw.chance(0.5) else "palatini",
+        }
+    elif kind == 2 or count > 1:
+        model.pop("pivot", None)
+        model["reheating"] = {"decay": [draw.log(1e-30, 1e-5) for _ in range(count)]}
+    else:
+        del model["initial"]
+
+
 def wide_model(index: int, low_limits: bool = False) -> Keys:
     """The model of one draw."""
     draw = Draw("survival", index)
@@ -83,4 +104,7 @@ def wide_model(index: int, low_limits: bool = False) -> Keys:
     }
     model["output"] = {"k": sorted(draw.log(1e-6, 1e3) for _ in range(2))}
     model["initial"] = _initial(draw, count)
-    return model | _options(draw, _LOW_LIMITS if low_limits else {})
+    model |= _options(draw, _LOW_LIMITS if low_limits else {})
+    if draw.chance(0.2):
+        _add_feature(draw, model)
+    return model

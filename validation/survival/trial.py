@@ -48,6 +48,8 @@ def _use(index: int, low_limits: bool) -> list[str]:
     positive = {name: solution.spectrum(name, k) for name in ("P_R", "P_h")}
     if index % 11 == 0:
         positive["table"] = solution.table("P_R", np.geomspace(1e-4, 1, 9))
+    if index % 13 == 0:
+        solution.notices()
     names = ("N_total", "A_s", "n_s", "r", _EXTRAS[index // 14 % len(_EXTRAS)])
     numbers = {name: solution.get(name) for name in names if name in model.observables}
     absurd = [name for name, value in numbers.items() if value and not np.isfinite(value)]
