@@ -20,17 +20,21 @@ markdown_extensions:
   - toc: {permalink: true}
   - pymdownx.highlight: {noclasses: true}
   - pymdownx.superfences
-  - pymdownx.snippets: {base_path: [docs], check_paths: true, restrict_base_path: false}
 nav:
   - Start:
       - Overview: index.md
       - Installing: install.md
       - Tutorial: tutorial.md
+      - Gallery of models: gallery.md
   - Models:
       - The model file: model-file.md
       - Potentials: potentials.md
       - Physics options: physics.md
       - Conventions: conventions.md
+  - Beyond the power spectrum:
+      - The bispectrum: bispectrum.md
+      - Reheating: reheating.md
+      - Small-scale signals: small-scales.md
   - Interfaces:
       - Command line: command-line.md
       - Plots: plots.md
@@ -42,11 +46,11 @@ nav:
       - Planck tutorial: planck-tutorial.md
       - Isocurvature: isocurvature.md
       - CAMB and CosmoMC: camb-cosmomc.md
-      - Small-scale signals: small-scales.md
       - Ensembles: ensembles.md
       - From MultiModeCode: migration.md
   - Inside:
       - Method: method.md
+      - "The background's method": method-background.md
       - Accuracy: accuracy.md
       - Performance: performance.md
       - The paper's figures: paper.md

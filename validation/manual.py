@@ -49,19 +49,6 @@ def refilled(text: str) -> str:
     return text
 
 
-def converted(text: str) -> str:
-    """A page's text, with markers in place of its `--8<--` lines."""
-
-    def fenced(old: re.Match[str]) -> str:
-        path, first, last = [*old[2].split(":"), "", ""][:3]
-        lines = f":{first or 1}-{last or 9999}" if first or last else ""
-        return f"<!-- include: {path}{lines} -->\n{old[1]}\n"
-
-    text = re.sub(r'^(```.*)\n--8<-- "(.*)"\n', fenced, text, flags=re.MULTILINE)
-    prose = r"<!-- include: \1 -->\n<!-- end -->"
-    return re.sub(r'^--8<-- "(.*\.md)"$', prose, text, flags=re.MULTILINE)
-
-
 def main() -> None:
     """Rewrites the pages that are named, or all."""
     parser = argparse.ArgumentParser(
@@ -71,7 +58,7 @@ def main() -> None:
     for page in parser.parse_args().pages or pages():
         try:
             old = page.read_text(encoding="utf-8")
-            new = refilled(converted(old))
+            new = refilled(old)
         except (OSError, ValueError) as error:
             parser.exit(1, f"{page}: {error}\n")
         if new != old:

@@ -11,7 +11,6 @@ double error_bound(const Setup& setup, const Trajectory& trajectory);
 
 // The difference between two trajectories, at equal times before their ends, as the pivot is
 // placed.
-
 double disagreement(const Setup& setup, const Trajectory& tight, const Trajectory& loose,
                     const Vector& feature_widths);
 

@@ -7,7 +7,6 @@
 
 #include "libmmc/compile/binders.h"
 #include "libmmc/compile/formula_metric_program.h"
-#include "libmmc/compile/formula_metric_sum.h"
 #include "libmmc/compile/formula_step_limiter.h"
 #include "libmmc/formula/algebra.h"
 #include "libmmc/formula/structure.h"
@@ -23,6 +22,34 @@ Batch inverse_of_positive(const Batch& x) {
   return each(x, [](double lane) { return inverse_of_positive(lane); });
 }
 
+// Adds terms to a symmetric n by n matrix. T is double or Batch.
+template <class T>
+struct MatrixSum {
+  struct Component {
+    std::size_t i;
+    T value;
+  };
+  using SparseVector = std::vector<Component>;  // an index may come twice
+
+  std::size_t n;
+  std::span<T> entries;
+
+  void add(std::size_t i, std::size_t j, const T& value) {
+    entries[i * n + j] = entries[i * n + j] + value;
+  }
+
+  // Adds a b^T + b a^T.
+  void add_products(const SparseVector& a, const SparseVector& b) {
+    for (const auto& [i, left] : a) {
+      for (const auto& [j, right] : b) {
+        const T product = left * right;
+        add(i, j, product);
+        add(j, i, product);
+      }
+    }
+  }
+};
+
 template <class T>
 class LocalFormulaMetric final : public LocalMetric<T> {
  public:
@@ -31,8 +58,7 @@ class LocalFormulaMetric final : public LocalMetric<T> {
       : program_(program),
         n_(program.n),
         first_(program.first[kLanes / kNodes], numbers, origin),
-        second_(program.second[kLanes / kNodes], numbers, origin),
-        mass_(0) {}
+        second_(program.second[kLanes / kNodes], numbers, origin) {}
 
   void move_to(std::span<const T> phi, std::span<const T> velocity) override {
     phi_.assign(phi.begin(), phi.end());
@@ -75,14 +101,14 @@ class LocalFormulaMetric final : public LocalMetric<T> {
   }
 
   void add_connection(std::span<const T> w, std::span<T> matrix) override {
-    MatrixSum<T> sum(n_, matrix);
+    MatrixSum<T> sum{n_, matrix};
     collect_connection(w, sum);
   }
 
   void tidal(std::span<T> matrix) override {
     std::ranges::fill(matrix, T{});
-    MatrixSum<T> sum(n_, matrix);
-    collect_curvature({}, sum);
+    MatrixSum<T> sum{n_, matrix};
+    collect_curvature(sum);
     std::vector<T> x(n_);
     std::vector<T> column(n_);
     for (std::size_t j = 0; j < n_; ++j) {
@@ -91,33 +117,6 @@ class LocalFormulaMetric final : public LocalMetric<T> {
       x[j] = T{};
       for (std::size_t i = 0; i < n_; ++i) add(matrix[j * n_ + i], -1 * column[i]);
     }
-  }
-
-  void split(std::span<T> d, std::span<T> rate, std::span<T> omega) const override {
-    for (const MetricProgram::Term& term : program_.terms) {
-      const T change = along(term.gradient, v_);
-      for (const Component& p : term.pattern) {
-        d[p.i] = at(first_, term.value);
-        rate[p.i] = change;
-      }
-    }
-    std::ranges::fill(omega, T{});
-    add_list(program_.omega.gradient, 1 - T{}, omega);
-  }
-
-  void prepare_mass(std::span<const T> gradient, std::span<T> diagonal) override {
-    mass_ = MatrixSum<T>(n_);
-    collect_curvature(gradient, mass_);
-    for (const MetricProgram::Term& term : program_.terms) {
-      const T half = 0.5 * along(term.gradient, v_);
-      for (const Component& p : term.pattern)
-        diagonal[p.i] = half * half * pivots_[p.i] - mass_.diagonal()[p.i];
-    }
-  }
-
-  void mass(std::span<const T> x, std::span<T> out) override {
-    turn_twice(x, out);
-    mass_.subtract_times(x, out);
   }
 
  private:
@@ -234,8 +233,8 @@ class LocalFormulaMetric final : public LocalMetric<T> {
       out.push_back({g.i, std::exchange(scratch_[g.i], T{})});
   }
 
-  // Adds R_IKLJ v^K v^L but for its part turn_twice, and Gamma^K_IJ V_K if there is a gradient.
-  void collect_curvature(std::span<const T> gradient, MatrixSum<T>& sum) {
+  // Adds R_IKLJ v^K v^L but for its part turn_twice.
+  void collect_curvature(MatrixSum<T>& sum) {
     scratch_.assign(n_, T{});
     // (G_IJ,KL + G_KL,IJ - G_IL,KJ - G_KJ,IL) v^K v^L / 2.
     for (const MetricProgram::Term& term : program_.terms) {
@@ -253,7 +252,6 @@ class LocalFormulaMetric final : public LocalMetric<T> {
     }
     collect_hessian(program_.omega, -1 * along(program_.omega_turning, v_), sum);
     connection(v_, scratch_);
-    for (std::size_t i = 0; i < gradient.size(); ++i) add(scratch_[i], gradient[i]);
     raise(scratch_);
     collect_connection(scratch_, sum);
   }
@@ -310,7 +308,6 @@ class LocalFormulaMetric final : public LocalMetric<T> {
   std::vector<T> factor_;
   std::vector<T> pivots_;
   T omega_pivot_{};
-  MatrixSum<T> mass_;  // all of -M but turn_twice
   std::vector<T> scratch_;
   SparseVector left_;
   SparseVector right_;
@@ -376,7 +373,6 @@ class FormulaMetric final : public FieldMetric {
   [[nodiscard]] std::unique_ptr<MetricEvaluator> evaluator() const override {
     return std::make_unique<GeometryEvaluator>(*program_, *numbers_, origin_);
   }
-  [[nodiscard]] bool is_diagonal() const override { return program_->is_diagonal; }
   [[nodiscard]] std::shared_ptr<const FieldMetric> extended(
       std::span<const double> origin) const override {
     return std::make_shared<const FormulaMetric>(program_, numbers_, origin);

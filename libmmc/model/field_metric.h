@@ -44,17 +44,6 @@ class LocalMetric {
   // Writes R_IKLJ v^K v^L, which is symmetric in I and J. The sign is that of geodesic deviation,
   // D^2 Q_I = R_IKLJ v^K v^L Q^J: negative across v on a sphere.
   virtual void tidal(std::span<T> matrix) = 0;
-
-  // The rest need FieldMetric::is_diagonal(), and cost O(n). Writes d_I, its rate of change along
-  // v, and omega_I, where G_IJ = d_I delta_IJ + omega_I omega_J.
-  virtual void split(std::span<T> d, std::span<T> rate, std::span<T> omega) const = 0;
-
-  // Prepares the metric's part of the mass matrix, -Gamma^K_IJ V_K - R_IKLJ v^K v^L, and writes a
-  // diagonal from which it differs by a low rank, if each d_I has few arguments or few d_I differ.
-  virtual void prepare_mass(std::span<const T> gradient, std::span<T> diagonal) = 0;
-
-  // Writes that matrix times x.
-  virtual void mass(std::span<const T> x, std::span<T> out) = 0;
 };
 
 // Owns scratch space, so each thread needs its own.
@@ -80,9 +69,6 @@ class FieldMetric {
   virtual ~FieldMetric() = default;
 
   [[nodiscard]] virtual std::unique_ptr<MetricEvaluator> evaluator() const = 0;
-
-  // Whether G is diagonal, but for the square of a gradient, as in the Jordan frame.
-  [[nodiscard]] virtual bool is_diagonal() const = 0;
 
   // As Potential::extended.
   [[nodiscard]] virtual std::shared_ptr<const FieldMetric> extended(

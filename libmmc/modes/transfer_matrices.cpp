@@ -11,8 +11,8 @@
 namespace mmc {
 namespace {
 
-// The reach of a matrix is rounded down to a power of sqrt 2, so that spans share their weights.
-constexpr double kRungSpacing = std::numbers::ln2 / 2;
+// The highest k of a matrix is rounded down to a power of sqrt 2, so that spans share their weights.
+constexpr double kLevelSpacing = std::numbers::ln2 / 2;
 // A span in so few segments is solved by steps. A longer one is the product of its halves.
 constexpr std::size_t kMostSolvedSegments = 3;
 // A mode that turns this many times a matrix's 12 radians in one segment takes envelope steps.
@@ -23,18 +23,18 @@ double ln_largest_phase(double allowed) {
   return std::numbers::ln2 + std::log(std::tgamma(2 * kNodes + 1) * allowed / 2) / (2 * kNodes);
 }
 
-double ln_reach(std::int64_t rung) { return static_cast<double>(rung) * kRungSpacing; }
+double ln_highest_k(std::int64_t level) { return static_cast<double>(level) * kLevelSpacing; }
 
-// The weights of a matrix's nodes for one k. Neighbouring spans have the same few rungs.
+// The weights of a matrix's nodes for one k. Neighbouring spans have the same few levels.
 class NodeWeights {
  public:
   explicit NodeWeights(double ln_k) : ln_k_(ln_k) {}
 
-  const Batch& operator()(std::int64_t rung) {
-    const std::size_t slot = static_cast<std::size_t>(rung) % rows_.size();
-    if (rungs_[slot] != rung) {
-      rungs_[slot] = rung;
-      rows_[slot] = interpolation_row(std::exp(2 * (ln_k_ - ln_reach(rung))));
+  const Batch& operator()(std::int64_t level) {
+    const std::size_t slot = static_cast<std::size_t>(level) % rows_.size();
+    if (levels_[slot] != level) {
+      levels_[slot] = level;
+      rows_[slot] = interpolation_row(std::exp(2 * (ln_k_ - ln_highest_k(level))));
     }
     return rows_[slot];
   }
@@ -42,7 +42,7 @@ class NodeWeights {
  private:
   double ln_k_;
   std::array<Batch, 4> rows_{};
-  std::array<std::optional<std::int64_t>, 4> rungs_;
+  std::array<std::optional<std::int64_t>, 4> levels_;
 };
 
 void multiply_states(std::span<const Batch> matrix, const Batch& weights,
@@ -118,14 +118,14 @@ void TransferMatrices::advance(AdjointSolutions& solutions, double ln_k, double 
     if (time != span->late) {
       own.advance(solutions, ln_k, time, span->late);
     }
-    multiply_states(span->matrix, weights(span->rung), solutions);
+    multiply_states(span->matrix, weights(span->level), solutions);
     solutions.rescale();
     time = span->early;
   }
   own.advance(solutions, ln_k, time, to);
 }
 
-// Adds the longest parts of a span that lie on the route, and whose matrices reach its k.
+// Adds the longest parts of a span that lie on the route, and whose matrices cover its k.
 void TransferMatrices::plan(Span& span, Route& route) {
   if (span.early >= route.from || span.late <= route.to) {
     return;
@@ -137,13 +137,13 @@ void TransferMatrices::plan(Span& span, Route& route) {
     }
   } else {
     measure(span, route);
-    if (!span.heavy && route.ln_k <= ln_reach(span.rung)) {
+    if (!span.heavy && route.ln_k <= ln_highest_k(span.level)) {
       build(span, route);
       route.spans.push_back(&span);
       return;
     }
     if (span.segments <= kMostSolvedSegments &&
-        (span.heavy || std::exp(route.ln_k - ln_reach(span.rung)) >
+        (span.heavy || std::exp(route.ln_k - ln_highest_k(span.level)) >
                            kMostMatricesPerSegment * static_cast<double>(span.segments))) {
       return;
     }
@@ -176,8 +176,8 @@ void TransferMatrices::measure(Span& span, Route& route) const {
       break;
     }
   }
-  span.rung = static_cast<std::int64_t>(
-      std::floor((ln_phase_ + ln_aH - std::log(conformal_time)) / kRungSpacing));
+  span.level = static_cast<std::int64_t>(
+      std::floor((ln_phase_ + ln_aH - std::log(conformal_time)) / kLevelSpacing));
   span.segments = count;
 }
 
@@ -195,7 +195,7 @@ void TransferMatrices::build(Span& span, Route& route) {
     measure(half, route);
     build(half, route);
     NodeMatrix to_own_nodes;
-    restriction(0, std::exp(2 * ln_reach(span.rung - half.rung)), to_own_nodes);
+    restriction(0, std::exp(2 * ln_highest_k(span.level - half.level)), to_own_nodes);
     factors.at(i).resize(size_ * size_);
     transform(to_own_nodes, half.matrix, factors.at(i));
   }
@@ -220,7 +220,7 @@ void TransferMatrices::solve(Span& span, Route& route) const {
     for (std::size_t j = 0; j < size_; ++j) {
       columns.state(j)[j] = 1;
     }
-    route.builder->advance(columns, ln_reach(span.rung) + std::log(gauss().nodes[node]) / 2,
+    route.builder->advance(columns, ln_highest_k(span.level) + std::log(gauss().nodes[node]) / 2,
                            span.late, span.early);
     for (std::size_t entry = 0; entry < matrix.size(); ++entry) {
       matrix[entry][node] = columns.values[entry] * std::exp(columns.ln_scale[entry / size_]);

@@ -78,8 +78,7 @@ class SeparateUniverses {
       if (nonlinearity < 3 * std::sqrt(std::max(spectra_.setup().precision.tolerance, 1e-6))) {
         displace(second, -1, behind);
         const double tau = std::exp(ln_power_in(second) - ln_power) / (4 * shift * shift);
-        // The Suyama-Yamaguchi bound is exact here, but for rounding.
-        return {5.0 / 6 * slope, std::max(tau, slope * slope)};
+        return {5.0 / 6 * slope, tau};
       }
       shift *= std::clamp(1e-3 / nonlinearity, 1e-2, 0.3);
     }

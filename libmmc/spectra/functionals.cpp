@@ -129,10 +129,11 @@ PhasePair curvature_functional(const BackgroundState& end) {
 LinearFunctionals block_functionals(const Setup& setup, Block block, const BackgroundState& end,
                                     const BackgroundState& looser) {
   LinearFunctionals outputs;
-  // One field has no other direction for errors to leak from.
-  const bool constrained = block != Block::kTensor;
-  add_functional(outputs, block == Block::kTensor ? Vector{1} : curvature_functional(end).position,
-                 constrained ? Constraint::kCurvature : Constraint::kNone);
+  if (block == Block::kTensor) {
+    add_functional(outputs, Vector{1}, Constraint::kNone);
+    return outputs;
+  }
+  add_functional(outputs, curvature_functional(end).position, Constraint::kCurvature);
   if (block == Block::kIsocurvature) {
     const KinematicBasis basis(end);
     for (const Vector& axis : basis.across()) {

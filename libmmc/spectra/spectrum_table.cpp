@@ -114,8 +114,8 @@ void SpectrumTable::solve(const std::vector<Panel*>& panels, Budget& budget) {
 // 32 n of them, and pays once panels of this width would hold about three times as many.
 Sampling SpectrumTable::sampling(const Panel& panel) const {
   const auto fields = static_cast<double>(block_ == Block::kTensor ? 1 : spectra_.setup().fields());
-  static const double W = getenv("DW") ? atof(getenv("DW")) : 1.5;  // TUNE
-  return (panel.high - panel.low) * fields < W ? Sampling::kDense : Sampling::kSparse;
+  constexpr double kBreakEvenWidth = 1.5;  // in ln k, for one field
+  return (panel.high - panel.low) * fields < kBreakEvenWidth ? Sampling::kDense : Sampling::kSparse;
 }
 
 bool SpectrumTable::may_hide_peak(const Panel& panel) const {

@@ -30,6 +30,8 @@ PAGES_WITH_COMMANDS = {
     "tutorial.md",
     "command-line.md",
     "plots.md",
+    "bispectrum.md",
+    "reheating.md",
 }
 
 
@@ -41,7 +43,7 @@ class Block(NamedTuple):
 
 
 def blocks(page):
-    text = manual.converted(page.read_text(encoding="utf-8"))
+    text = page.read_text(encoding="utf-8")
     for path, _, language, options, code in FENCE.findall(text):
         title = re.search(r'title="([^"]+)"', options)
         yield Block(
@@ -92,6 +94,7 @@ def test_page(page, tmp_path, monkeypatch):
 def test_page_shows_its_files_as_they_are(page):
     text = page.read_text(encoding="utf-8")
     assert text == manual.refilled(text), f"run: python -m validation.manual {page}"
+    assert "--8<--" not in text, "only a build would show what this includes"
 
 
 def test_stale_includes_are_refilled(tmp_path, monkeypatch):

@@ -73,6 +73,7 @@ _KINDS = {
     "mode": _Kind(
         lambda model, args: plot.mode_history(model, args.mode_k, args.points), {"mode_k"}
     ),
+    "reheating": _Kind(lambda model, args: plot.reheating(model, args.points), set()),
     "small-scales": _Kind(lambda model, args: plot.small_scales(model, args.points), set()),
     "bispectrum": _Kind(
         lambda model, args: plot.bispectrum(model, k_range(args), args.mode_k, args.points),

@@ -3,6 +3,7 @@
 from mmc.plot._bispectrum import bispectrum
 from mmc.plot._ensemble import histograms, ns_r
 from mmc.plot._histories import mode_history, trajectory
+from mmc.plot._reheating import reheating
 from mmc.plot._small_scales import small_scales
 from mmc.plot._spectra import spectra
 from mmc.plot._style import save
@@ -13,6 +14,7 @@ __all__ = [
     "histograms",
     "mode_history",
     "ns_r",
+    "reheating",
     "save",
     "small_scales",
     "spectra",

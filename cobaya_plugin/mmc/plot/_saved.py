@@ -14,6 +14,7 @@ from mmc._types import Columns
 from mmc.legacy._results import FROM_MODES
 from mmc.legacy._tables import SPECTRA
 from mmc.plot._histories import draw_mode, draw_trajectory
+from mmc.plot._reheating import draw_reheating
 from mmc.plot._spectra import draw_spectra, usual
 from mmc.plot._style import label, panels, wide
 
@@ -104,4 +105,6 @@ def saved(columns: Columns, names: Sequence[str] | None = None) -> Figure:
         return draw_trajectory(columns, [name for name in order if f"d{name}_dN" in order])
     if names is None and {"N", "k_over_aH", "P_R"} <= set(order):
         return draw_mode(columns)
+    if names is None and {"N", "H", "w", "rho_radiation"} <= set(order):
+        return draw_reheating(columns)
     return _curves(columns, names)

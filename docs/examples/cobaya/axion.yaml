@@ -2,7 +2,7 @@ theory:
   mmc.theory.Inflation:
     model: axion_model.yaml
   mmc.theory.IsocurvatureCAMB:
-    extra_args: {WantTensors: true, lens_potential_accuracy: 0}
+    extra_args: {lens_potential_accuracy: 0}
 
 likelihood:
   mock_cmb.MockCMB:

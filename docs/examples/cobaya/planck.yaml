@@ -1,9 +1,8 @@
 theory:
   mmc.theory.Inflation:
     model: attractor_model.yaml
-  camb:
-    external_primordial_pk: true
-    extra_args: {WantTensors: true, lens_potential_accuracy: 0}
+  mmc.theory.CAMB:
+    extra_args: {lens_potential_accuracy: 0}
 
 likelihood:
   planck_2018_highl_plik.TTTEEE_lite_native:

@@ -1,9 +1,8 @@
 theory:
   mmc.theory.Inflation:
     model: two_field_model.yaml
-  camb:
-    external_primordial_pk: true
-    extra_args: {WantTensors: true, lens_potential_accuracy: 0}
+  mmc.theory.CAMB:
+    extra_args: {lens_potential_accuracy: 0}
 
 likelihood:
   mock_cmb.MockCMB:
