@@ -24,8 +24,8 @@ constexpr int kMaxPicardIterations = 60;
 // Each field's error relative to its own size, over the tolerance. An instability may amplify it.
 constexpr double kOwnErrorAllowance = 100;
 
-// A step's error is under this times the square of what its polynomial misses of length^2 z''. The
-// factor is calibrated on exact modes by tests/cpp/modes/steps_test.cpp.
+// A step's error is about this times the square of what its polynomial misses of length^2 z''. It
+// catches what a step's proposal did not foresee. tests/cpp/modes/steps_test.cpp calibrates both.
 constexpr double kErrorPerSquaredTail = 3e-6;
 
 // The projections M_rs u_s . z that `couple` needs.

@@ -44,6 +44,9 @@ _DEFAULTS = {
 }
 # 1/Mpc: 2 pi over the sound horizon at recombination, CLASS's unit of steps in k.
 _K_SOUND = 0.0435
+# Up to l = 20000. `l_linstep: 1` would say the same, but CLASS scales that by a ratio of distances
+# and rounds down, and then loops for ever on a step of 0.
+EVERY_MULTIPOLE = {"l_logstep": 1.0001}
 
 
 def _get(settings: Settings, name: str) -> float:
@@ -77,7 +80,7 @@ def _reach(settings: Settings) -> Reach:
 def multipoles(settings: Settings) -> Array | None:
     """The multipoles that CLASS computes, as ln k."""
     fraction, widest = _get(settings, "l_logstep") - 1, _get(settings, "l_linstep")
-    if widest < 2:
+    if min(fraction * _get(settings, "l_max_scalars"), widest) < 2:
         return None
     computed = [2]
     while computed[-1] < max(_get(settings, "l_max_scalars"), 20):
@@ -130,7 +133,7 @@ def _samplings(component: Any) -> list[Sampling]:
         ]
         in_k = [{"q_linstep": 0.45 / boost, "q_logstep_spline": 170 / boost} for boost in (2, 4, 8)]
         samplings.append(
-            Sampling(INTERPOLATION_IN_L, settings, multipoles, [*in_l, {"l_linstep": 1}])
+            Sampling(INTERPOLATION_IN_L, settings, multipoles, [*in_l, EVERY_MULTIPOLE])
         )
         samplings.append(Sampling(INTEGRAL_OVER_K, settings, integration_wavenumbers, in_k))
     if matter := matter_use(component):

@@ -14,7 +14,7 @@ from cobaya.log import LoggedError
 from cobaya.theories.classy import classy
 
 from mmc.class_table import write_class_table
-from mmc.theory._class_needs import CLASS_POWER_LAW
+from mmc.theory._class_needs import CLASS_POWER_LAW, EVERY_MULTIPOLE
 from mmc.theory._record import keeping_the_chains_options
 
 _OUR_SETTINGS = frozenset({"Pk_ini_type", "P_k_ini type", "command", "custom1"})
@@ -39,6 +39,8 @@ class Classy(classy):
         """Makes the file through which this process passes its spectra."""
         super().initialize()
         self.external_primordial_pk = True
+        if self.extra_args.get("l_linstep") == 1:
+            self.extra_args |= EVERY_MULTIPOLE | {"l_linstep": 2}
         handle, name = tempfile.mkstemp(prefix="mmc_", suffix=".dat")
         os.close(handle)
         self._table_path = Path(name)

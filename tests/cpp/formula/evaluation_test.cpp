@@ -145,7 +145,7 @@ TEST(Formula, NamesThePlaceAndCauseOfAMistake) {
   refused("phi_3", {"unknown built-in"});
   refused("a < b", {"found a comparison"});
   refused("exp * a", {"is a function"});
-  refused("V = a", {"has no '='"});
+  refused("V = a", {"remove 'V ='"});
   refused("__import__(\"os\")", {"expected a number"});
 }
 

@@ -9,6 +9,7 @@
 #include "libmmc/modes/heavy_step.h"
 #include "libmmc/numerics/batch_math.h"
 #include "libmmc/numerics/kernels.h"
+#include "libmmc/support/error_budget.h"
 
 namespace mmc {
 namespace {
@@ -56,34 +57,37 @@ TEST(ModeStep, TheImplicitStepHasOrder31) {
   EXPECT_NEAR(local_order(step), measured_power(31), 0.4);
 }
 
-// The calibration of Collocation::error. In de Sitter space z = x^(-3/2) (1 - i x) e^(i x).
-TEST(ModeStep, TheErrorEstimateBoundsTheErrorAcrossTheHorizon) {
+// The error of a step across the horizon and its estimate, each at the worst phase of the wave. In
+// de Sitter space z = x^(-3/2) (1 - i x) e^(i x).
+Pair error_and_estimate(double length, double phase) {
   const auto exact = [](double x, double angle) {
     const std::complex<double> wave = std::polar(std::pow(x, -1.5), x + angle);
     const std::complex<double> z = wave * std::complex(1.0, -x);
     return Pair{z.real(), (1.5 * z - x * x * wave).real()};
   };
-  double closest = 0;
-  for (const double length : {0.3, 0.6, 1.0, 1.8, 2.6}) {
-    for (double phase = 4; phase <= 16; phase += 0.5) {
-      const double first = phase / std::expm1(length);
-      const double last = first + phase;
-      const Batch x = each(gauss().nodes, [&](double t) { return first * std::exp(length * t); });
-      for (const double angle : {0.0, 0.8, 1.6, 2.4}) {
-        Pair state = exact(first, angle);
-        const double estimate = collocation_step(x * x - 2.25, -length, state).error;
-        const Pair expected = exact(last, angle);
-        const double error = std::hypot(state[0] - expected[0], (state[1] - expected[1]) / last) /
-                             std::hypot(expected[0], expected[1] / last);
-        // Between rounding and the loosest limit that a step is given.
-        if (error > 1e-11 && error < 2e-6) {
-          closest = std::max(closest, error / estimate);
-        }
-      }
-    }
+  const double first = phase / std::expm1(length);
+  const double last = first + phase;
+  const Batch x = each(gauss().nodes, [&](double t) { return first * std::exp(length * t); });
+  Pair worst{};
+  for (const double angle : {0.0, 0.8, 1.6, 2.4}) {
+    Pair state = exact(first, angle);
+    const double estimate = collocation_step(x * x - 2.25, -length, state).error;
+    const Pair expected = exact(last, angle);
+    const double error = std::hypot(state[0] - expected[0], (state[1] - expected[1]) / last) /
+                         std::hypot(expected[0], expected[1] / last);
+    worst = {std::max(worst[0], error), std::max(worst[1], estimate)};
   }
-  EXPECT_LT(closest, 1);
-  EXPECT_GT(closest, 0.1);
+  return worst;
+}
+
+// The longest steps that Propagator proposes have 14 radians, less 3.6 for each e-fold.
+TEST(ModeStep, TheLongestStepsMeetTheirShareOfTheDefaultTolerance) {
+  for (const double length : {0.3, 0.6, 1.0, 1.8, 2.6}) {
+    const auto [error, estimate] = error_and_estimate(length, 14 - 3.6 * length);
+    EXPECT_LT(error, error_budget::kEachCollocation * 1e-5) << length;
+    EXPECT_LT(error, estimate) << length;
+    EXPECT_GT(error, estimate / 100) << length;
+  }
 }
 
 }  // namespace

@@ -11,6 +11,7 @@ from cobaya.component import get_component_class
 from cobaya.likelihoods.base_classes import PlanckPlikLite
 from cobaya.yaml import yaml_load_file
 
+import mmc
 from tests.python.cobaya_theory.helpers import (
     CLASS_COSMOLOGY,
     EXAMPLES,
@@ -79,3 +80,21 @@ def test_small_scale_likelihood():
     model = cobaya.get_model(info)
     # P_R falls with k, and is 0.72 A_s at k = 1e5/Mpc.
     assert [model.logpost([amplitude]) for amplitude in (2.7e-9, 2.9e-9)] == [0, -math.inf]
+
+
+def test_planck_constraints_on_the_templates(monkeypatch):
+    monkeypatch.chdir(EXAMPLES.parent / "bispectrum")
+    model = cobaya.get_model(yaml_load_file("planck_f_nl.yaml") | {"output": None})
+    solution = mmc.Model("../physics/axion_quartic.yaml").solve(phi0_2=0.499)
+    planck = {"f_NL_local": (-0.9, 5.1), "f_NL_equil": (-26, 47), "f_NL_ortho": (-38, 24)}
+    expected = [-0.5 * ((solution[n] - mean) / sigma) ** 2 for n, (mean, sigma) in planck.items()]
+    np.testing.assert_allclose(model.logposterior([0.499]).loglikes, expected, rtol=1e-12)
+
+
+def test_curvaton_example_finds_plancks_amplitude(monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
+    short = {"max_samples": 100, "measure_speeds": False, "seed": 1}
+    _, sampler = cobaya.run("curvaton.yaml", output=False, override={"sampler": {"mcmc": short}})
+    chain = sampler.samples(skip_samples=0.3)
+    assert chain["chi2__amplitude"].max() < 16  # four standard deviations
+    assert chain["T_reh_GeV"].min() > 1e-3

@@ -60,7 +60,7 @@ def test_plain_camb_is_told_what_to_set(caplog):
 
 
 @pytest.mark.parametrize(
-    ("host", "advice"), [(our_camb(), "lSampleBoost: 50"), (class_block(), "l_linstep: 1")]
+    ("host", "advice"), [(our_camb(), "lSampleBoost: 50"), (class_block(), "l_logstep: 1.0001")]
 )
 def test_later_point_that_needs_more_is_warned_of_and_changes_nothing(host, advice, caplog):
     model = cobaya_model(STEP, host, {"c": uniform(0, 0.01) | {"ref": 0}}, {"Cl": {"tt": 600}})
@@ -71,6 +71,13 @@ def test_later_point_that_needs_more_is_warned_of_and_changes_nothing(host, advi
     assert caplog.text.count("aliased") == 1
     assert advice in caplog.text
     assert model.theory[next(iter(host))].extra_args == settings
+
+
+def test_every_multipole_by_linear_steps_does_not_stall_class():
+    """In a closed universe, CLASS itself would round a step of 1 down to 0."""
+    host = class_block(l_linstep=1, Omega_k=-0.01)
+    model = cobaya_model(STEP, host, requires={"unlensed_Cl": {"tt": 30}}, tensors=False)
+    assert math.isfinite(model.logpost({}))
 
 
 def test_setting_given_by_hand_is_kept():

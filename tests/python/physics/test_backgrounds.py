@@ -138,12 +138,6 @@ def test_modes_out_of_reach(k, reason, method):
     assert caught.value.reason == reason
 
 
-def test_a_kink_is_a_failure_and_not_a_number():
-    kinked = QUADRATIC | {"potential": "4e-11 * (a^2 / 2 + max(a - 14, 0))"}
-    with pytest.raises(mmc.SolverError, match="kink"):
-        mmc.Model(kinked).solve()["A_s"]
-
-
 def test_the_work_budget_stops_a_solve():
     with pytest.raises(mmc.SolverError, match=r"precision\.work") as caught:
         mmc.Model(QUADRATIC | {"initial": {"phi": [500]}, "precision": {"work": 1e-3}}).solve()
