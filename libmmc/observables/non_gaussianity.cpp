@@ -17,6 +17,10 @@ constexpr double kStartingDepth = 0.1;
 // The first displacement, as a change in N, and the least.
 constexpr double kFirstShift = 1e-3;
 constexpr double kLeastShift = 1e-9;
+// The difference magnifies the displaced universes' errors by 1 / shift, and f_NL is allowed ten
+// tolerances. So theirs is this much tighter, as far as rounding allows.
+constexpr double kTightening = 1 / (10 * kFirstShift);
+constexpr double kTightestUniverse = 1e-10;
 
 double pairing(const PhasePair& a, const PhasePair& b) {
   return dot(a.position, b.position) + dot(a.momentum, b.momentum);
@@ -145,7 +149,11 @@ class SeparateUniverses {
   // N_a in the universe displaced by shift * d, transported back. Second-order terms in the
   // displacement are left out, as they cancel between the two sides.
   PhasePair displaced_gradient(const PhasePair& direction, double shift) {
-    const Setup& setup = spectra_.setup();
+    Setup setup = spectra_.setup();
+    Accuracy accuracy = spectra_.background().accuracy;
+    setup.precision.tolerance =
+        std::max(setup.precision.tolerance / kTightening, kTightestUniverse);
+    accuracy.tolerance = std::min(accuracy.tolerance, setup.precision.tolerance * 1e-3);
     const std::size_t n = start_.phi.size();
     const Vector turn = connection_along(scaled(shift, direction.position));
     PhasePair moved{start_.phi, start_.velocity};
@@ -162,7 +170,7 @@ class SeparateUniverses {
         std::sqrt(rest.potential / (3 - rest.inner(moved.momentum, moved.momentum) / 2));
     add_scaled(std::span(course.state).last(n), hubble, moved.momentum);
 
-    const Trajectory trajectory = integrate(setup, course, spectra_.background().accuracy, budget_);
+    const Trajectory trajectory = integrate(setup, course, accuracy, budget_);
     CoefficientTable table(setup, trajectory, trajectory.end);
     const PhasePair there = gradient_of_n(
         table,
