@@ -55,7 +55,8 @@ def spectra_of(results):
 @pytest.mark.parametrize("sets_its_switches", [False, True])
 def test_exact_power_law_matches_cambs_own(sets_its_switches):
     model = cobaya_model(EXPONENTIAL, our_camb() if sets_its_switches else camb_block())
-    expected = plain_camb(power_law(**EXPONENTIAL_AS_POWER_LAW), AccurateBB=sets_its_switches)
+    accuracy = {"Accuracy.AccurateBB": sets_its_switches}
+    expected = plain_camb(power_law(**EXPONENTIAL_AS_POWER_LAW), **accuracy)
     assert cmb_error(cmb_spectra(model), spectra_of(expected)) < TABLE_ERROR
     read, table = expected.get_cmb_transfer_data().q, model.provider.get_primordial_scalar_pk()
     assert table["kmin"] <= read.min() < read.max() < table["kmax"]
@@ -226,7 +227,7 @@ def test_cutoff_spectrum_with_non_linear_lensing():
     model = cobaya_model(CUTOFF, host, requires={"Cl": {"tt": 100}}, tensors=False)
     assert math.isfinite(model.logpost({}))
     table = model.provider.get_primordial_scalar_pk()
-    assert model.provider.get_CAMB_transfers()[1].get_matter_transfer_data().q.max() < table["kmax"]
+    assert model.provider.get_CAMB_transfers()[1].get_cmb_transfer_data().q.max() < table["kmax"]
     k = np.geomspace(table["kmin"], table["kmax"], len(table["Pk"]))
     rows = np.searchsorted(k, [1e-4, 0.01, 0.3, 1, 5])
     error = table["Pk"][rows] / mmc.Model(CUTOFF).solve().spectrum("P_R", k[rows]) - 1

@@ -129,6 +129,6 @@ def test_imitated_multipoles_are_cambs(boost):
 def test_imitated_wavenumbers_are_classs():
     model = cobaya_model(WIGGLY, class_block(k_per_decade_for_pk=10), requires=MATTER)
     model.logpost({})
-    real = np.log(model.provider.get_Pk_grid(nonlinear=False)[0])
+    real = np.log(model.theory[CLASSY].get_Pk_grid(nonlinear=False)[0])
     imitated = _class_needs.matter_wavenumbers(model.theory[CLASSY].extra_args, 1e-3, 0.15)
     np.testing.assert_allclose(widest_steps(real, imitated), 1, atol=0.15)  # nodes fall elsewhere

@@ -112,7 +112,7 @@ def test_an_instability_of_a_motion_far_below_the_tolerance(mass, start):
 @pytest.mark.parametrize(
     ("changes", "reason", "words"),
     [
-        ({"initial": {"phi": [10]}}, "too_few_efolds", "are needed"),
+        ({"initial": {"phi": [10]}}, "too_few_efolds", "are enough"),
         ({"initial": {"phi": [0.5]}}, "no_inflation", "never starts"),
         ({"initial": {"phi": [0], "dphi_dt": [1e-6]}}, "no_inflation", "never starts"),
         ({"initial": {"phi": [17], "dphi_dN": [3]}}, "bad_start", "dphi_dt"),

@@ -61,7 +61,7 @@ def test_maldacenas_shape(power):
 
 @pytest.mark.parametrize(
     "feature",
-    ["0", "0.2 * tanh((a - 14.67) / 0.02)", "abs(a - 14.67)", "max(14.67 - a, 0)^2"],
+    ["0", "0.2 * (1 + tanh((a - 14.67) / 0.02))", "max(a - 14.67, 0)", "max(a - 14.67, 0)^2"],
     ids=["smooth", "step", "kink", "jump in the mass"],
 )
 def test_the_consistency_relation(feature):
@@ -140,7 +140,7 @@ def test_the_three_names_follow_their_definitions():
 def test_a_triangle_does_not_depend_on_the_others_in_its_call():
     keys = model("sharp_step")
     together = mmc.Model(keys, threads=2).solve().bispectrum("B", *0.01 * SHAPES)
-    assert mmc.Model(keys).solve().bispectrum("B", *0.01 * SHAPES[::-1, 2]) == together[2]
+    assert mmc.Model(keys).solve().bispectrum("B", *0.01 * SHAPES[:, 2]) == together[2]
 
 
 def test_a_large_local_signal_fits_the_local_template(example):

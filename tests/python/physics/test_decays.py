@@ -42,7 +42,7 @@ def test_reference_values(name):
 def test_one_field_keeps_its_spectrum():
     keys = model("single")
     solution = mmc.Model(keys).solve()
-    del keys["reheating"]
+    del keys["reheating"], keys["parameters"]["G"]
     plain = mmc.Model(keys).solve(N_pivot=solution["N_pivot"])
     assert_allclose(solution.spectrum("P_R", K), plain.spectrum("P_R", K), rtol=1e-5)
     assert_allclose(solution.spectrum("P_R_end", K), plain.spectrum("P_R", K), rtol=1e-5)
@@ -61,7 +61,7 @@ def test_a_dominant_curvaton():
 def test_a_subdominant_curvaton():
     """zeta = r (2/3) delta s / s, and f_NL = 5 / 4r - 5/3 - 5r/6, from the same paper."""
     start = 1e-5
-    solution = mmc.Model(model("curvaton", start, Gs=1e-25)).solve()
+    solution = mmc.Model(model("curvaton", start, Gs=1e-27)).solve()
     r = 1.5 * start * math.sqrt(share_of_light_field(solution))
     share = 1 - solution["A_s_end"] / solution["A_s"]
     assert 1e-3 < r < 0.02
@@ -71,8 +71,8 @@ def test_a_subdominant_curvaton():
 
 def test_modulated_reheating():
     """zeta = -(1/6) delta Gamma / Gamma: Dvali, Gruzinov and Zaldarriaga, PRD 69 (2004) 023505."""
-    keys = model("modulated") | {"reheating": {"decay": ["1e-18 * exp(s / M)", 0]}}
-    solution = mmc.Model(keys).solve(M=1e-3)
+    keys = model("modulated") | {"reheating": {"decay": ["G * exp(s / M)", 0]}}
+    solution = mmc.Model(keys).solve(G=1e-18, M=1e-3)
     # Corrections are of order Gamma / m.
     assert share_of_light_field(solution) == pytest.approx((1 / 6e-3) ** 2, rel=PROMISE)
 
@@ -152,11 +152,12 @@ def test_the_history_ends_in_radiation():
 )
 def test_a_universe_that_does_not_reheat_in_time(rates, cause):
     with pytest.raises(mmc.Rejected, match=cause) as caught:
-        mmc.Model(model("curvaton") | {"reheating": {"decay": rates}}).solve()["A_s"]
+        mmc.Model(model("curvaton")).solve(Ga=rates[0], Gs=rates[1])["A_s"]
     assert caught.value.reason == "bad_reheating"
 
 
 def test_oscillations_that_exchange_energy_are_refused():
     keys = model("curvaton", 12) | {"potential": "1e-13 * (a^4 + s^4 + 3 * a^2 * s^2)"}
+    keys["parameters"] = {"Ga": 1e-18, "Gs": 1e-21}
     with pytest.raises(mmc.Error, match="cannot follow this model"):
-        mmc.Model(keys).solve(phi0_1=20, Ga=1e-18)["A_s"]
+        mmc.Model(keys).solve(phi0_1=20)["A_s"]

@@ -25,10 +25,10 @@ def filled(keys, text):
 @pytest.mark.parametrize(
     ("keys", "function", "wall"),
     [
-        (ONE | {"potential": "4e-11 * (a^2 / 2 + {0})"}, "abs", "a - 14.5"),
-        (ONE | {"potential": "4e-11 * (a^2 / 2 + 0.02 * {0})"}, "sign", "a - 14.5"),
-        (TWO | {"potential": TWO_MASSES + " + 4e-11 * {0}"}, "abs", "a + b - 20"),
-        (CURVED | {"potential": TWO_MASSES + " + 1e-12 * {0}"}, "sign", "a * b - 110"),
+        (ONE | {"potential": "4e-11 * (a^2 / 2 + {0} + a - 14.5)"}, "abs", "a - 14.5"),
+        (ONE | {"potential": "4e-11 * (a^2 / 2 + 0.02 * ({0} + 1))"}, "sign", "a - 14.5"),
+        (TWO | {"potential": TWO_MASSES + " + 4e-11 * ({0} + a + b - 20)"}, "abs", "a + b - 20"),
+        (CURVED | {"potential": TWO_MASSES + " + 1e-12 * ({0} + 1)"}, "sign", "a * b / 10 - 11"),
         (TWO | {"potential": TWO_MASSES, "metric": ["1", "1 + 0.05 * {0}"]}, "abs", "b - 9.5"),
     ],
     ids=["kink", "jump", "oblique kink", "jump on a bent wall", "kink in the metric"],
@@ -59,10 +59,11 @@ def test_a_kink_that_only_isocurvature_feels():
 @pytest.mark.parametrize("size", [1e-3, 0.01, 1])
 def test_a_callback_with_a_kink_is_solved_or_refused(size):
     def kinked(a):
-        value = a[0] ** 2 / 2 + size * abs(a[0] - 14.2)
-        return 4e-11 * value, 4e-11 * (a + size * np.sign(a - 14.2)), np.array([[4e-11]])
+        value = a[0] ** 2 / 2 + size * max(a[0] - 14.2, 0)
+        return 4e-11 * value, 4e-11 * (a + size * (a > 14.2)), np.array([[4e-11]])
 
-    smooth = ONE | {"potential": f"4e-11 * (a^2 / 2 + {size} * sqrt((a - 14.2)^2 + 1e-14))"}
+    ramp = "(a - 14.2) * (1 + tanh((a - 14.2) / 1e-6)) / 2"
+    smooth = ONE | {"potential": f"4e-11 * (a^2 / 2 + {size} * {ramp})"}
     refusal = ""
     try:
         values = mmc.Model(ONE, potential=kinked).solve().spectrum("P_R", K)
