@@ -15,6 +15,8 @@ constexpr double kUnbounded = std::numeric_limits<double>::infinity();
 // themselves.
 constexpr double kNarrowestFeature = 1e-3;
 constexpr std::size_t kStagesOfSpan = 6;
+// Refinement gains seven digits at most, and a shift below this it can usually bring to 1e-10.
+constexpr double kLargeShift = 1e-3;
 
 // The e-folds before the end that shape the pivot's neighbours.
 double observable_span(const Setup& setup) { return setup.pivot.efolds + 5; }
@@ -45,6 +47,22 @@ std::pair<double, double> separation(DenseOutput& first, DenseOutput& second, do
   const double speed = std::sqrt(2 * a.epsilon + a.inner(a.acceleration, a.acceleration) / 100);
   return {std::abs(a.inner(position, a.velocity)) / (speed * speed),
           std::sqrt(a.inner(velocity, velocity)) / speed + std::abs(a.hubble / b.hubble - 1)};
+}
+
+// The largest relative difference in velocity and acceleration, at the start of every step.
+double difference_in_motion(DenseOutput& first, DenseOutput& second) {
+  const double lag = second.trajectory().end - first.trajectory().end;
+  double largest = 0;
+  for (const Step& step : first.trajectory().steps) {
+    const BackgroundState a = first.background_at(step.start);
+    const BackgroundState b =
+        second.background_at(std::max(step.start + lag, second.trajectory().start()));
+    const double size = std::abs(a.velocity[0]) + std::abs(a.acceleration[0]);
+    const double change =
+        std::abs(a.velocity[0] - b.velocity[0]) + std::abs(a.acceleration[0] - b.acceleration[0]);
+    largest = std::max(largest, change / size);
+  }
+  return largest;
 }
 
 // Of V_IJ / H^2 at the nodes: Gershgorin's bound on the least eigenvalue, and the largest relative
@@ -159,6 +177,10 @@ double disagreement(const Setup& setup, const Trajectory& tight, const Trajector
     if (feature_widths[stage - 1] == 1 && feature_widths[stage] == 1) continue;
     shift = at(stage).first;
     ringing = std::max(ringing, shift / std::min(feature_widths[stage - 1], feature_widths[stage]));
+  }
+  // A field that coasts to a halt on a plateau is many e-folds from where it should be, to no effect.
+  if (ringing > kLargeShift && setup.fields() == 1 && tight.events.empty()) {
+    ringing = std::min(ringing, difference_in_motion(first, second));
   }
   return ringing + early + separation(first, second, 0).second +
          std::abs(tight.end - loose.end) / std::max(10.0, tight.end / 10);

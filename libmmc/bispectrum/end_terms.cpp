@@ -21,8 +21,11 @@ void add_density_surface_terms(const BackgroundState& end, Legs& legs, TimeInteg
       for (std::size_t field = 0; field < u.size(); ++field) up += u[field][0] * k.p[0][field][0];
       const double c = (k.e[0][0] - k.d[0][0] - (3 - epsilon) * k.a[0][0]) / 2;
       const double share = triad.shares[i] / (2 * epsilon);
-      integral.result.add(share * (j.a[0][0] * (c - growth * k.a[0][0] / 4) / epsilon +
-                                   triad.angles.projection[i][order] * up));
+      const double projection = triad.angles.projection[i][order];
+      // The comoving density, which is left only if R is still growing, as in ultra-slow roll.
+      const double growing = (1 + projection) * k.d[0][0] / 2;
+      integral.result.add(share * (j.a[0][0] * (c - growth * k.a[0][0] / 4 + growing) / epsilon +
+                                   projection * up));
     }
   }
 }

@@ -13,6 +13,12 @@
 namespace mmc {
 namespace {
 
+// A resonance can raise another field far more than R shows. It takes some tens of oscillations,
+// and so this many steps of the background. tests/python/physics/test_tables.py has the case on
+// which the gain is calibrated: its errors pass the tolerance at about 1.5.
+constexpr std::size_t kResonantSteps = 300;
+constexpr double kResonantGain = 1.2;
+
 // The depth that a message asks for, which leaves room for a transient at the start.
 constexpr double kComfortableDepth = 100;
 // The adiabatic series is in (M / H x)^2, so ten digits then take five orders.
@@ -138,9 +144,14 @@ const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wave
   // The first output, over what it would be if the fields were massless until the matching time.
   const double ln_gain = solutions_.ln_scale[0] - matching.ln_gradient +
                          std::log(amplitudes_.product(0, 0) * x * x * x) / 2;
+  const Trajectory& trajectory = table_.trajectory();
+  const bool may_resonate =
+      solutions_.fields > 1 &&
+      trajectory.step_at(matching.time) > trajectory.step_at(amplitudes_.time) + kResonantSteps;
+  const double plain_gain = may_resonate ? kResonantGain : error_budget::kPlainGain;
   amplitudes_.ill_conditioned =
       phase_gain > error_budget::kPlainGain ||
-      (x < 1 && !(std::abs(ln_gain) < std::log(error_budget::kPlainGain))) ||
+      (x < 1 && !(std::abs(ln_gain) < std::log(plain_gain))) ||
       is_amplified(amplitudes_.envelope(0).first(2 * solutions_.fields), *instant_.segment,
                    options_.tolerance) ||
       shared.is_ill_conditioned(

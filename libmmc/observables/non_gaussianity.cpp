@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "libmmc/background/rounding_check.h"
 #include "libmmc/bispectrum/squeezed_limit.h"
 #include "libmmc/cosmology/final_curvature.h"
 #include "libmmc/spectra/functionals.h"
@@ -146,14 +147,24 @@ class SeparateUniverses {
     return matrix;
   }
 
+  // A step's tolerance is a thousandth of the results', as for the background itself.
+  Trajectory follow(const Course& course, double tolerance) {
+    Accuracy accuracy = spectra_.background().accuracy;
+    accuracy.tolerance = std::min(accuracy.tolerance, 1e-3 * tolerance);
+    try {
+      return integrate(spectra_.setup(), course, accuracy, budget_);
+    } catch (const LostDigits& loss) {
+      accuracy.origin = loss.phi();
+      return integrate(spectra_.setup(), course, accuracy, budget_);
+    }
+  }
+
   // N_a in the universe displaced by shift * d, transported back. Second-order terms in the
   // displacement are left out, as they cancel between the two sides.
   PhasePair displaced_gradient(const PhasePair& direction, double shift) {
     Setup setup = spectra_.setup();
-    Accuracy accuracy = spectra_.background().accuracy;
     setup.precision.tolerance =
         std::max(setup.precision.tolerance / kTightening, kTightestUniverse);
-    accuracy.tolerance = std::min(accuracy.tolerance, setup.precision.tolerance * 1e-3);
     const std::size_t n = start_.phi.size();
     const Vector turn = connection_along(scaled(shift, direction.position));
     PhasePair moved{start_.phi, start_.velocity};
@@ -170,7 +181,7 @@ class SeparateUniverses {
         std::sqrt(rest.potential / (3 - rest.inner(moved.momentum, moved.momentum) / 2));
     add_scaled(std::span(course.state).last(n), hubble, moved.momentum);
 
-    const Trajectory trajectory = integrate(setup, course, accuracy, budget_);
+    const Trajectory trajectory = follow(course, setup.precision.tolerance);
     CoefficientTable table(setup, trajectory, trajectory.end);
     const PhasePair there = gradient_of_n(
         table,

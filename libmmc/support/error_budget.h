@@ -52,7 +52,7 @@ inline constexpr double kEachPanel = kInterpolation / 2;
 // parts matter, so all of the above is tightened by this factor.
 inline constexpr double kDenseModes = 0.03;
 // So are the modes that give a transfer matrix, since interpolation magnifies their errors by up to
-// the Lebesgue constant of the nodes, which is 7.
-inline constexpr double kTransferMatrices = 0.1;
+// the Lebesgue constant of the nodes, which is 7, and a mode crosses several matrices.
+inline constexpr double kTransferMatrices = 0.03;
 
 }  // namespace mmc::error_budget

@@ -76,20 +76,27 @@ TEST_F(CoastingField, TheDenseOutputHasOrder7) {
   EXPECT_NEAR(measured_order(error, 0.05), 7, 0.2);
 }
 
-// The step's end is read off a polynomial of degree 15. Its error for exp(-3 N) is the first
-// Legendre term left out, 33 exp(-z) i_16(z) with z = 3 length / 2, to within the next few terms.
-TEST_F(CoastingField, TheImplicitStepErrsByTheFirstTermThatItsPolynomialLacks) {
-  for (const double length : {3.0, 4.0}) {
+// The Pade approximant of exp(-z) with degrees 15 and 16: the only such ratio of order 31.
+double pade(double z) {
+  const auto polynomial = [](int degree, long double x) {
+    long double term = 1;
+    long double sum = 1;
+    for (int j = 0; j < degree; ++j) sum += term *= x * (degree - j) / ((31 - j) * (j + 1));
+    return sum;
+  };
+  return static_cast<double>(polynomial(15, -z) / polynomial(16, z));
+}
+
+// These steps are so long that they miss exp(-3 N) by far more than rounding.
+TEST_F(CoastingField, TheImplicitStepHasOrder31) {
+  for (const double length : {12.0, 20.0, 40.0}) {
     ImplicitStepper stepper(dynamics_);
     State estimate(2);
-    ASSERT_TRUE(stepper.solve(start_, length, 1e-14));
+    ASSERT_TRUE(stepper.solve(start_, length, 1e-13));
     stepper.finish(start_, next_, estimate);
-    const double z = 1.5 * length;
-    const double term = 33 * std::exp(-z) * std::pow(z, 16) * std::exp(z * z / 70) *
-                        std::tgamma(17) * 65536 / std::tgamma(34);
-    const double error = std::abs(next_[1] - coasting(kSpeed, length)[1]);
-    EXPECT_NEAR(std::log(error / kSpeed / term), 0, std::log(3)) << length;
-    EXPECT_GT(std::abs(estimate[1]), error) << length;
+    EXPECT_NEAR(next_[1] / kSpeed, pade(3 * length), 1e-13) << length;
+    EXPECT_GT(std::abs(pade(3 * length)), 1e-9) << length;
+    EXPECT_GT(std::abs(estimate[1]), std::abs(next_[1])) << length;
   }
 }
 

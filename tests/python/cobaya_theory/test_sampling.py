@@ -25,7 +25,7 @@ from tests.python.cobaya_theory.helpers import (
 )
 
 K = np.geomspace(0.002, 0.1, 500)
-MATTER = {"Pk_interpolator": {"z": [0, 0.5, 1, 2], "k_max": 0.15, "nonlinear": False}}
+MATTER = {"Pk_interpolator": {"z": [0, 0.5, 1, 2], "k_max": 0.3, "nonlinear": False}}
 CMB_TOO = {"unlensed_Cl": {"tt": 200}}
 
 
@@ -130,5 +130,5 @@ def test_imitated_wavenumbers_are_classs():
     model = cobaya_model(WIGGLY, class_block(k_per_decade_for_pk=10), requires=MATTER)
     model.logpost({})
     real = np.log(model.theory[CLASSY].get_Pk_grid(nonlinear=False)[0])
-    imitated = _class_needs.matter_wavenumbers(model.theory[CLASSY].extra_args, 1e-3, 0.15)
+    imitated = _class_needs.matter_wavenumbers(model.theory[CLASSY].extra_args, 1e-3, 0.3)
     np.testing.assert_allclose(widest_steps(real, imitated), 1, atol=0.15)  # nodes fall elsewhere

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import yaml
 from numpy.testing import assert_allclose
+from scipy.integrate import dblquad
 
 import mmc
 from validation.accuracy.bispectrum import random_model, random_triangles
@@ -91,17 +92,20 @@ def test_the_resonant_shape():
     f, b = 2e-3, 0.01
     smooth = {"fields": ["a"], "potential": "2e-10 * a", "initial": {"phi": [12]}}
     wiggly = mmc.Model(smooth | {"potential": f"2e-10 * (a + {b * f} * cos(a / {f}))"}).solve()
-    frequency = 1 / (f * mmc.Model(smooth).solve().crossings([0.002])["a"][0])
+    plain = mmc.Model(smooth).solve()
+    frequency = 1 / (f * plain.crossings([0.002])["a"][0])
     amplitude = 3 * np.sqrt(2 * np.pi) / 8 * b * frequency**1.5
     phase = np.linspace(-np.pi, np.pi, 8, endpoint=False)
     waves = []
     for shape in SHAPES.T[:3]:
         sides = np.outer(shape / shape.sum(), 0.002 * frequency * np.exp(phase / frequency))
-        values = wiggly.bispectrum("shape", *sides) / (2 * np.pi) ** 4 / wiggly["A_s"] ** 2
+        # Its P^2 is constant. Here each mode brings one factor, and the time of resonance one.
+        power = np.sqrt(plain["A_s"] * np.prod([plain.spectrum("P_R", k) for k in sides], axis=0))
+        values = wiggly.bispectrum("shape", *sides) / (2 * np.pi) ** 4 / power
         lead = sum(p / q for p, q in itertools.permutations(shape, 2)) / frequency
         waves.append(2 * np.mean(values * np.exp(1j * phase)) / (1j + lead) / amplitude)
-    # Its error is of order 1 / frequency = 0.02, and A_s itself ripples by 0.012.
-    assert_allclose(np.abs(waves), 1, rtol=0.08)
+    # Its errors are of order 1 / frequency = 0.02.
+    assert_allclose(np.abs(waves), 1, rtol=0.02)
     assert_allclose(np.angle(np.array(waves) / waves[0]), 0, atol=0.02)
 
 
@@ -145,14 +149,27 @@ def test_a_triangle_does_not_depend_on_the_others_in_its_call():
 
 def test_a_large_local_signal_fits_the_local_template(example):
     solution = mmc.Model(example("axion_quartic")).solve()
-    # The signal changes by a quarter over the CMB's range, so its fit lies between the ends'.
+    # The signal changes slowly with scale, so its fit lies between its values at the two ends.
     low, high = sorted(solution.bispectrum("f_NL", k, k, k) for k in (2e-4, 0.2))
     assert low < solution["f_NL_local"] < high
-    # Fergusson and Shellard, PRD 80 (2009) 043510, have 0.46 for the CMB; Senatore, Smith and
-    # Zaldarriaga, JCAP 01 (2010) 028, have the opposite sign for the orthogonal template.
-    assert solution["cos_local"] == pytest.approx(1, abs=0.01)
-    assert solution["cos_equil"] == pytest.approx(0.46, abs=0.1)
-    assert solution["cos_ortho"] < -0.3
+
+    def shapes(x, y):
+        """The three templates of a flat spectrum, for the sides 1 > x > y."""
+        equilateral = (1 + x - y) * (1 - x + y) * (x + y - 1) / (x * y)
+        return (1 + x**3 + y**3) / (x * y), equilateral, 3 * equilateral - 2
+
+    def product(a, b):
+        """The integral over the longest side is done by hand."""
+
+        def integrand(x, y):
+            return shapes(x, y)[a] * shapes(x, y)[b] * (1 - (1e-3 / y) ** 2) / (1 + x + y)
+
+        return dblquad(integrand, 1e-3, 1, lambda y: max(y, 1 - y), 1, epsrel=1e-4)[0]
+
+    for i, name in enumerate(["cos_local", "cos_equil", "cos_ortho"]):
+        cosine = product(0, i) / np.sqrt(product(0, 0) * product(i, i))
+        # The tilt raises the squeezed triangles, at a typical ratio of 30, by (1 - n_s) ln 30.
+        assert solution[name] == pytest.approx(cosine, rel=3.4 * (1 - solution["n_s"]))
 
 
 def test_the_fit_is_the_integral_that_defines_it():

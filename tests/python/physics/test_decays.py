@@ -50,7 +50,7 @@ def test_one_field_keeps_its_spectrum():
 
 def test_a_dominant_curvaton():
     """zeta = (2/3) delta s / s, and f_NL = -5/4: Lyth and Rodriguez, PRL 95 (2005) 121302."""
-    solution = mmc.Model(model("curvaton", 1e-3, m2s=1e-17, Gs=1e-29)).solve()
+    solution = mmc.Model(model("curvaton", 1e-3, m2s=1e-17, Gs=1e-31)).solve()
     # Its mass lowers s and delta s alike, by m^2 N / 3 H^2 = 3e-6.
     assert share_of_light_field(solution) == pytest.approx((2 / 3 / 1e-3) ** 2, rel=1e-3)
     # The inflaton has 3e-3 of P_R, and slow roll adds 0.01.

@@ -53,7 +53,16 @@ def test_an_oscillating_table_is_right_and_the_same_in_any_call(literature, name
 
 def test_no_mode_fails_between_two_that_work(literature):
     """The dips of this spectrum magnify errors, so that many of its modes are refined."""
-    assert worst_error(literature("clock_near_start").solve(), np.geomspace(1e-4, 1, 200)) < TOLERANCE
+    solution = literature("clock_near_start").solve()
+    assert worst_error(solution, np.geomspace(1e-4, 1, 200)) < TOLERANCE
+
+
+@pytest.mark.parametrize("tolerance", [1e-4, 3e-5, 1e-5, 3e-6])
+def test_the_flank_of_a_resonance(repository, tolerance):
+    """A heavy field resonates here, and grows far more than R does."""
+    path, k = repository / "tests/literature/clock_near_start.yaml", np.linspace(2.2e-4, 3e-4, 40)
+    values, tight = (mmc.Model(path, tolerance=t).solve().spectrum("P_R", k) for t in (tolerance, 1e-7))
+    assert_allclose(values, tight, rtol=tolerance)
 
 
 def test_modes_that_have_no_vacuum_do_not_spoil_their_panel(literature):
