@@ -158,10 +158,21 @@ Background refine_background(const Setup& setup, const Background& background, B
                            : 2 * kTightestStep;
   accuracy.resolve = Accuracy::Resolve::kEachField;
   const Budget::Task task(budget, "the background", kAllowance * setup.precision.work);
-  Trajectory trajectory =
-      solve_once(setup, accuracy, budget, most_refined_steps(background.trajectory));
-  return {std::move(trajectory), background.trajectory, accuracy, background.refinements + 1,
-          background.error};
+  const auto solve = [&](double rounding) -> Background {
+    accuracy.rounding = rounding;
+    Trajectory trajectory =
+        solve_once(setup, accuracy, budget, most_refined_steps(background.trajectory));
+    return {std::move(trajectory), background.trajectory, accuracy, background.refinements + 1,
+            background.error};
+  };
+  // Rounding differs between levels, so their comparison shows any harm that it does. Extended
+  // precision, which is thirty times slower, can wait until rounding stalls the steps.
+  try {
+    return solve(error_budget::kEachSegment * setup.precision.tolerance);
+  } catch (const Error& error) {
+    if (error.reason() != Reason::kTolerance || !accuracy.origin.empty()) throw;
+    return solve(0);
+  }
 }
 
 }  // namespace mmc

@@ -26,8 +26,8 @@ RoundingCheck::RoundingCheck(const Setup& setup, const Accuracy& accuracy, StepC
       origin_(accuracy.origin),
       control_(control),
       allowed_(origin_.empty()
-                   ? std::max(std::sqrt(accuracy.tolerance * 1e-3 * setup.precision.tolerance),
-                              kOrdinaryRounding)
+                   ? std::max({std::sqrt(accuracy.tolerance * 1e-3 * setup.precision.tolerance),
+                               kOrdinaryRounding, accuracy.rounding})
                    : setup.precision.tolerance),
       slow_epsilon_(kSlowEpsilon) {}
 

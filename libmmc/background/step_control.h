@@ -17,6 +17,7 @@ struct Accuracy {
   double tolerance = 0;  // for one step, relative to that motion
   Resolve resolve = Resolve::kSpeed;
   std::vector<double> origin{};  // as in Dynamics: not empty for extended precision
+  double rounding = 0;  // the relative error in the motion that it may make, if more than usual
 };
 
 // No step of a finished trajectory is longer, in e-folds.

@@ -14,6 +14,7 @@ constexpr Wide kOne{1};
 constexpr Wide kLn2{0.6931471805599453, 2.3190468138462996e-17};
 constexpr Wide kHalfPi{1.5707963267948966, 6.123233995736766e-17};
 constexpr double kNegligibleTerm = 0x1p-110;
+constexpr double kPlainTerm = 0x1p-53;  // double precision is enough for smaller terms
 
 // Knuth's error-free sum.
 Wide exact_sum(double a, double b) {
@@ -54,11 +55,17 @@ Wide root(Wide a) {
 template <class Divisor>
 Wide series(Wide term, Wide factor, Divisor divisor) {
   Wide sum = term;
-  for (double k = 1; std::abs(term.high) > kNegligibleTerm * std::abs(sum.high); ++k) {
-    term = term * factor / Wide{divisor(k)};
+  double k = 1;
+  for (; std::abs(term.high) > kPlainTerm * std::abs(sum.high); ++k) {
+    term = term * (factor / Wide{divisor(k)});
     sum = sum + term;
   }
-  return sum;
+  double rest = 0;
+  for (double small = term.high; std::abs(small) > kNegligibleTerm * std::abs(sum.high); ++k) {
+    small *= factor.high / divisor(k);
+    rest += small;
+  }
+  return sum + Wide{rest};
 }
 
 // exp(a) - 1 for |a| < 1, from a 64th of a, doubled back by (1 + e)^2 - 1 = e (2 + e).

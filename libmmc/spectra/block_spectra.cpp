@@ -149,7 +149,8 @@ SolvedMode BlockSpectra::solve(ModeSolver& solver, const Wavenumber& wavenumber)
   const bool decayed = !is_adiabatic(block_) && size < kDecayed * amplitudes.power(0, 0);
   const bool near_rounding = decayed && size > 0 && block_ != Block::kPressure &&
                              kCorrelationShare * tolerance_ < kLeastUncheckedFloor;
-  return {samples, amplitudes.ill_conditioned || near_rounding, decayed};
+  // A finer background may resolve a pressure spectrum that this one only bounds.
+  return {samples, amplitudes.ill_conditioned || near_rounding || samples[0].bound, decayed};
 }
 
 }  // namespace mmc

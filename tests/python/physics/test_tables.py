@@ -65,7 +65,11 @@ def test_the_flank_of_a_resonance(repository, tolerance):
     assert_allclose(values, tight, rtol=tolerance)
 
 
-def test_modes_that_have_no_vacuum_do_not_spoil_their_panel(literature):
-    solution = literature("gelaton").solve()
+def test_modes_that_have_no_vacuum_do_not_spoil_their_panel():
+    """The heavy field leaves no vacuum to the longest modes of the panel that holds these k."""
+    keys = {"fields": ["a", "b"], "potential": "2e-11 * a^2 + 1e-5 * b^2"}
+    solution = mmc.Model(keys | {"initial": {"phi": [16.3, 0]}}).solve()
+    with pytest.raises(mmc.Rejected, match="vacuum"):
+        solution.spectrum("P_R", 2e-6)
     solution.table("P_R", np.geomspace(1e-4, 1e-2, 1000))
-    assert solution.diagnostics()["modes"] < 500
+    assert solution.diagnostics()["modes"] < 250  # far fewer than one for each k
