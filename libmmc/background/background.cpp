@@ -96,6 +96,7 @@ void measure_error(const Setup& setup, Background& background, Budget& budget) {
   try {
     Accuracy loose = accuracy;
     loose.tolerance = std::min(accuracy.tolerance * kFirstLoosening, kLoosestStep);
+    loose.dense = setup.end.last;  // which looks back along whole oscillations
     background.looser = solve_once(setup, loose, budget);
     background.error = compare();
   } catch (const Error& failure) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "libmmc/numerics/batch_math.h"
@@ -65,49 +66,11 @@ double difference_in_motion(DenseOutput& first, DenseOutput& second) {
   return largest;
 }
 
-// Of V_IJ / H^2 at the nodes: Gershgorin's bound on the least eigenvalue, and the largest relative
-// change from the node before, which bounds parametric resonance.
-struct MassBounds {
-  Batch least = filled(kUnbounded);
-  Batch change{};
-};
-
-// `last` carries the entries at the last node from one call to the next.
-MassBounds mass_bounds(const BackgroundBatch& at, Vector& last) {
-  const StructuredMatrix hessian = at.potential.hessian();
-  const bool diagonal = !hessian.dense && hessian.rank == 0;
-  const std::size_t width = diagonal ? 1 : hessian.fields;
-  const Batch inverse_squared = at.inverse_hubble * at.inverse_hubble;
-  const bool first = last.empty();
-  last.resize(hessian.fields * width);
-  MassBounds bounds;
-  for (std::size_t i = 0; i < hessian.fields; ++i) {
-    const Batch own = diagonal ? hessian.entries[i] : hessian.element(i, i);
-    Batch least = own + magnitude(own);
-    Batch change{};
-    for (std::size_t k = 0; k < width; ++k) {
-      const Batch entry = diagonal ? own : hessian.element(i, k);
-      Batch earlier;
-      earlier[0] = first ? entry[0] : last[i * width + k];
-      std::copy_n(entry.begin(), kNodes - 1, earlier.begin() + 1);
-      last[i * width + k] = entry.back();
-      least = least - magnitude(entry);
-      change = change + magnitude(entry - earlier);
-    }
-    bounds.least = each(bounds.least, least * inverse_squared,
-                        [](double a, double b) { return std::min(a, b); });
-    change = change * inverse_squared / (2.25 + magnitude(own) * inverse_squared);
-    bounds.change = each(bounds.change, change, [](double a, double b) { return std::max(a, b); });
-  }
-  return bounds;
-}
-
+// With several fields the bound would be a hundred times the true error, and so of no use.
 bool has_simple_bound(const Setup& setup, const Trajectory& trajectory) {
-  return !setup.metric && !setup.end.condition && !setup.end.last &&
-         setup.potential->locates_features() &&
-         (setup.potential->hessian_rank() == 0 || setup.fields() <= kNodes) &&
-         trajectory.events.empty() && !trajectory.extended() &&
-         trajectory.statistics.implicit_steps == 0;
+  return setup.fields() == 1 && !setup.metric && !setup.end.condition && !setup.end.last &&
+         setup.potential->locates_features() && trajectory.events.empty() &&
+         !trajectory.extended() && trajectory.statistics.implicit_steps == 0;
 }
 
 }  // namespace
@@ -115,7 +78,7 @@ bool has_simple_bound(const Setup& setup, const Trajectory& trajectory) {
 double error_bound(const Setup& setup, const Trajectory& trajectory) {
   if (!has_simple_bound(setup, trajectory)) return kUnbounded;
   DenseOutput dense_output(setup, trajectory);
-  Vector last;
+  std::optional<double> last_curvature;
   double distance = 0;  // in field space, from the true trajectory
   double worst = 0;
   for (std::size_t first = 0; first < trajectory.steps.size(); first += kNodes) {
@@ -126,15 +89,20 @@ double error_bound(const Setup& setup, const Trajectory& trajectory) {
     std::ranges::transform(steps, times.begin(),
                            [](const Step& step) { return step.start + step.length / 2; });
     const BackgroundBatch& at = dense_output.background_at_nodes(times);
-    const MassBounds mass = mass_bounds(at, last);
+    const Batch curvature = at.potential.hessian().element(0, 0);
     for (std::size_t j = 0; j < steps.size(); ++j) {
       const double epsilon = at.epsilon[j];
       const double speed = std::sqrt(2 * epsilon);
       const double friction = (3 - epsilon) / 2;
+      const double unit = at.inverse_hubble[j] * at.inverse_hubble[j];
+      const double mass = curvature[j] * unit;  // V'' / H^2
+      const double change = std::abs(curvature[j] - last_curvature.value_or(curvature[j])) * unit /
+                            (2.25 + std::abs(mass));
+      last_curvature = curvature[j];
       const double growth =
-          std::sqrt(friction * friction - std::min(mass.least[j], 0.0)) - friction + 2 * epsilon;
-      distance = distance * std::exp(growth * steps[j].length + mass.change[j] / 2) +
-                 steps[j].error * speed;
+          std::sqrt(friction * friction - std::min(mass, 0.0)) - friction + 2 * epsilon;
+      distance =
+          distance * std::exp(growth * steps[j].length + change / 2) + steps[j].error * speed;
       if (steps[j].start < trajectory.end - 2 * observable_span(setup)) continue;
       worst = std::max(worst, distance / speed / std::min(1.0, 5 * steps[j].length));
     }

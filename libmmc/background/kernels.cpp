@@ -1,5 +1,6 @@
 #include "libmmc/background/kernels.h"
 
+#include <algorithm>
 #include <cstddef>
 
 #undef HWY_TARGET_INCLUDE
@@ -12,29 +13,33 @@
 HWY_BEFORE_NAMESPACE();
 namespace mmc::HWY_NAMESPACE {
 
-// Does as much of `out` as fills pairs of vectors, and returns how much that is.
-std::size_t combine_wide(const double* base, double scale, std::span<const double> weights,
-                         const double* rows, std::span<double> out) {
-  namespace hn = hwy::HWY_NAMESPACE;
-  const hn::ScalableTag<double> tag;
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Six vectors at a time, so that their sums overlap. The last ones may repeat some entries.
+void combine_wide(const double* base, double scale, std::span<const double> weights,
+                  const double* rows, std::span<double> out) {
+  const hn::CappedTag<double, 4> tag;
   const std::size_t width = hn::Lanes(tag);
-  std::size_t i = 0;
-  for (; i + 2 * width <= out.size(); i += 2 * width) {
-    auto low = hn::Zero(tag);
-    auto high = hn::Zero(tag);
-    for (std::size_t k = 0; k < weights.size(); ++k) {
-      if (weights[k] == 0) continue;
-      const auto weight = hn::Set(tag, weights[k]);
-      low = hn::MulAdd(weight, hn::LoadU(tag, rows + k * out.size() + i), low);
-      high = hn::MulAdd(weight, hn::LoadU(tag, rows + k * out.size() + i + width), high);
-    }
-    const auto factor = hn::Set(tag, scale);
-    hn::StoreU(hn::MulAdd(factor, low, base ? hn::LoadU(tag, base + i) : hn::Zero(tag)), tag,
-               &out[i]);
-    hn::StoreU(hn::MulAdd(factor, high, base ? hn::LoadU(tag, base + i + width) : hn::Zero(tag)),
-               tag, &out[i + width]);
+  const std::size_t last = out.size() - width;
+  const auto block = [&](auto... at) HWY_ATTR {
+    const auto finish = [&](auto... sums) HWY_ATTR {
+      const double* row = rows;
+      for (const double weight : weights) {
+        if (weight != 0)
+          ((sums = hn::MulAdd(hn::Set(tag, weight), hn::LoadU(tag, row + at), sums)), ...);
+        row += out.size();
+      }
+      (hn::StoreU(hn::MulAdd(hn::Set(tag, scale), sums,
+                             base ? hn::LoadU(tag, base + at) : hn::Zero(tag)),
+                  tag, &out[at]),
+       ...);
+    };
+    finish((static_cast<void>(at), hn::Zero(tag))...);
+  };
+  for (std::size_t i = 0; i < out.size(); i += 6 * width) {
+    const auto at = [&](std::size_t vector) { return std::min(i + vector * width, last); };
+    block(at(0), at(1), at(2), at(3), at(4), at(5));
   }
-  return i;
 }
 
 }  // namespace mmc::HWY_NAMESPACE
@@ -48,12 +53,13 @@ HWY_EXPORT(combine_wide);
 void combine_rows(const double* base, double scale, std::span<const double> weights,
                   const double* rows, std::span<double> out) {
   // A vector load of a few numbers that were just stored one by one would stall.
-  constexpr std::size_t kShortestWideRun = 16;
-  std::size_t i = out.size() < kShortestWideRun
-                      ? 0
-                      : HWY_DYNAMIC_DISPATCH(combine_wide)(base, scale, weights, rows, out);
+  constexpr std::size_t kShortestWideRun = 8;
+  if (out.size() >= kShortestWideRun) {
+    HWY_DYNAMIC_DISPATCH(combine_wide)(base, scale, weights, rows, out);
+    return;
+  }
   // A state has an even length.
-  for (; i < out.size(); i += 2) {
+  for (std::size_t i = 0; i < out.size(); i += 2) {
     double first = 0;
     double second = 0;
     for (std::size_t k = 0; k < weights.size(); ++k) {

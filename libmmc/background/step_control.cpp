@@ -54,9 +54,8 @@ double StepControl::ratio(const State& error) {
   for (std::size_t i = 0; i < n; ++i) {
     const double missed = weight_[i] * (std::abs(error[i]) * hubble_ + std::abs(error[n + i]));
     worst = std::max(worst, missed);
-    total += missed * missed;
+    total += missed;
   }
-  spread_ = worst > 0 ? std::max(1.0, std::sqrt(total) / worst) : 1;
   return std::isfinite(total) ? worst : std::numeric_limits<double>::infinity();
 }
 

@@ -18,6 +18,7 @@ struct Accuracy {
   Resolve resolve = Resolve::kSpeed;
   std::vector<double> origin{};  // as in Dynamics: not empty for extended precision
   double rounding = 0;  // the relative error in the motion that it may make, if more than usual
+  bool dense = true;    // false for a pass that will be read at only a few times
 };
 
 // No step of a finished trajectory is longer, in e-folds.
@@ -35,9 +36,6 @@ class StepControl {
   // An error over what is allowed, equation (B8); infinite if anything is not finite.
   double ratio(const State& error);
 
-  // That error's Euclidean length over its largest component.
-  [[nodiscard]] double spread() const { return spread_; }
-
   // Takes note that the step last judged was kept.
   void accept(double length);
 
@@ -53,7 +51,6 @@ class StepControl {
   double tolerance_;
   bool each_field_;
   double hubble_ = 0;
-  double spread_ = 1;
   std::vector<double> weight_;        // of each field's error: sqrt(G_II) over what is allowed
   std::vector<double> mass_squared_;  // a bound for each field, over H^2
   std::vector<double> scale_;         // sqrt(G_II)

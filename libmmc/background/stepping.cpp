@@ -28,11 +28,11 @@ constexpr double kShortfall = 0.003;
 constexpr std::size_t kUsualSteps = 128;
 constexpr double kMostRowBytes = 4e8;
 
-Trajectory empty_trajectory(const Vector& origin, std::size_t size) {
+Trajectory empty_trajectory(const Accuracy& accuracy, std::size_t size) {
   Trajectory trajectory;
-  trajectory.origin = origin;
+  trajectory.origin = accuracy.origin;
   trajectory.steps.reserve(kUsualSteps);
-  trajectory.rows.reserve(kUsualSteps * size * (1 + ExplicitStepper::kDenseRows));
+  trajectory.rows.reserve(kUsualSteps * size * (accuracy.dense ? 1 + ExplicitStepper::kDenseRows : 1));
   return trajectory;
 }
 
@@ -43,8 +43,9 @@ Stepping::Stepping(const Setup& setup, const Course& course, const Accuracy& acc
     : setup_(setup),
       budget_(budget),
       tolerance_(accuracy.tolerance),
+      dense_(accuracy.dense),
       most_steps_(course.most_steps),
-      trajectory_(empty_trajectory(accuracy.origin, course.state.size())),
+      trajectory_(empty_trajectory(accuracy, course.state.size())),
       dense_output_(setup, trajectory_),
       dynamics_(dense_output_.equations()),
       control_(dynamics_, accuracy),
@@ -194,11 +195,11 @@ void Stepping::record(double length, double error) {
   }
   trajectory_.steps.push_back({time_, length, time_ + std::log(now_.energy.hubble),
                                method_.implicit(), rows.size(), time_, length, length_,
-                               2 * tolerance_ * error * control_.spread()});
+                               2 * tolerance_ * error, dense_ || walls_});
   rows.insert(rows.end(), now_.state.begin(), now_.state.end());
   if (method_.implicit() && implicit_stepper_) {
     implicit_stepper_->append_dense(now_.state, rows);
-  } else {
+  } else if (trajectory_.steps.back().dense) {
     explicit_stepper_.append_dense(now_.state, next_.rate, rows);
   }
 }

@@ -60,6 +60,7 @@ class Stepping {
   const Setup& setup_;
   Budget& budget_;
   double tolerance_;
+  bool dense_;
   std::size_t most_steps_;
   Trajectory trajectory_;
   DenseOutput dense_output_;

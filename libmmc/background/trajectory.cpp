@@ -51,8 +51,12 @@ const State& DenseOutput::offset_state(double efolds) {
   const double t = (efolds - step.anchor) / step.span;
   if (step.implicit) {
     combine_rows(start, 1, interpolation_row(t), start + state_.size(), state_);
-  } else {
+  } else if (step.dense) {
     combine_rows(start, 1, ExplicitStepper::basis(t), start + state_.size(), state_);
+  } else {
+    const State first(start, start + state_.size());
+    equations_.rates(first, rate_);
+    ExplicitStepper(equations_).step(first, rate_, efolds - step.anchor, state_);
   }
   return state_;
 }

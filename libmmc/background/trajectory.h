@@ -21,6 +21,7 @@ struct Step {
   double span = 0;
   double natural = 0;  // the length that it would have had with no wall ahead
   double error = 0;    // its estimate, relative to the speed
+  bool dense = true;   // if not, its only row is the State at its start
 
   // The time scale that the step resolves. An implicit one has twice the order.
   [[nodiscard]] double resolution() const { return implicit ? natural / 4 : natural; }

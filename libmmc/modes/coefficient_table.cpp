@@ -23,15 +23,6 @@ constexpr double kLoosestFit = 1e-4;
 constexpr double kSafetyFactor = 0.85;  // of the usual step-size controller
 constexpr double kMostBytes = 1.5e9;
 
-// Short segments come in hundreds, in a resonance that magnifies their errors. So below this length
-// in e-folds they share one allowance. tests/python/physics/test_tables.py holds the worst case.
-double allowed_error(double tolerance, double length) {
-  constexpr double kSharedLength = 0.3;
-  const double share = std::clamp(length / kSharedLength, 0.01, 1.0);
-  return error_budget::kEachSegment *
-         std::max(share * std::min(tolerance, kLoosestFit), kTightestFit);
-}
-
 }  // namespace
 
 CoefficientTable::CoefficientTable(const Setup& setup, const Trajectory& trajectory, double end)
@@ -139,6 +130,8 @@ void CoefficientTable::extend(Budget& budget) {
   SegmentBuilder& builder = before_start ? past_->builder : builder_;
   segment.matching = matching_at(trajectory, builder, segment.late);
   const Vector& late_axes = segment.matching ? segment.matching->earlier_axes() : axes_;
+  const double allowed = error_budget::kEachSegment *
+                         std::clamp(setup_.precision.tolerance, kTightestFit, kLoosestFit);
   while (true) {
     budget.spend(3000 + 500 * coupling_cost_);
     segment.early = propose_early(trajectory, segment.late);
@@ -149,7 +142,6 @@ void CoefficientTable::extend(Budget& budget) {
     }
     const double length = segment.late - segment.early;
     const double error = builder.build(segment, late_axes);
-    const double allowed = allowed_error(setup_.precision.tolerance, length);
     if (error <= allowed) {
       const double room = kSafetyFactor * std::pow(allowed / error, 1.0 / kNodes);
       next_length_ = std::min(std::max(length, 0.6 * next_length_) * std::clamp(room, 1.0, 2.0),
