@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <boost/align/aligned_allocator.hpp>
 #include <vector>
 
 #include "libmmc/background/dynamics.h"
@@ -32,7 +33,7 @@ class ExplicitStepper {
 
   Dynamics& dynamics_;
   double length_ = 0;
-  std::vector<double> stages_;
+  std::vector<double, boost::alignment::aligned_allocator<double, 64>> stages_;  // for SIMD
   State point_;
 };
 

@@ -21,6 +21,7 @@ constexpr double kTightestFit = 1e-8;
 // Above this one, the adiabatic series would magnify the error of the polynomials too much.
 constexpr double kLoosestFit = 1e-4;
 constexpr double kSafetyFactor = 0.85;  // of the usual step-size controller
+constexpr double kMostGrowth = 2.5;
 constexpr double kMostBytes = 1.5e9;
 
 }  // namespace
@@ -142,10 +143,11 @@ void CoefficientTable::extend(Budget& budget) {
     }
     const double length = segment.late - segment.early;
     const double error = builder.build(segment, late_axes);
+    const double room = kSafetyFactor * std::pow(allowed / error, 1.0 / kNodes);
     if (error <= allowed) {
-      const double room = kSafetyFactor * std::pow(allowed / error, 1.0 / kNodes);
-      next_length_ = std::min(std::max(length, 0.6 * next_length_) * std::clamp(room, 1.0, 2.0),
-                              kLongestSegment);
+      // From the proposal, or segments that end at steps could never grow from one step to two.
+      next_length_ = std::min({std::max(length, next_length_) * std::clamp(room, 1.0, 2.0),
+                               kMostGrowth * length, kLongestSegment});
       counts_.add({.segments = 1, .coefficient_error = error});
       break;
     }
@@ -155,7 +157,7 @@ void CoefficientTable::extend(Budget& budget) {
                   "singular at N = " +
                       to_text(segment.late));
     }
-    next_length_ = length / 2;
+    next_length_ = length * (room > 0.5 ? std::min(room, 0.8) : 0.5);
   }
   record_motion(builder.velocity(), segments_.empty() ? nullptr : &segments_.back(), segment);
   if (!segments_.empty()) {
