@@ -146,7 +146,8 @@ double disagreement(const Setup& setup, const Trajectory& tight, const Trajector
     shift = at(stage).first;
     ringing = std::max(ringing, shift / std::min(feature_widths[stage - 1], feature_widths[stage]));
   }
-  // A field that coasts to a halt on a plateau is many e-folds from where it should be, to no effect.
+  // A field that coasts to a halt on a plateau is many e-folds from where it should be, to no
+  // effect.
   if (ringing > kLargeShift && setup.fields() == 1 && tight.events.empty()) {
     ringing = std::min(ringing, difference_in_motion(first, second));
   }

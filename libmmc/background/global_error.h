@@ -6,7 +6,8 @@
 namespace mmc {
 
 // A bound from the errors of the steps and the fastest that they can grow, equation (B10). Infinite
-// where no simple bound holds: with several fields, a metric, events, implicit steps or a special end.
+// where no simple bound holds: with several fields, a metric, events, implicit steps or a special
+// end.
 double error_bound(const Setup& setup, const Trajectory& trajectory);
 
 // The difference between two trajectories, at equal times before their ends, as the pivot is

@@ -29,9 +29,9 @@ void combine_wide(const double* base, double scale, std::span<const double> weig
           ((sums = hn::MulAdd(hn::Set(tag, weight), hn::LoadU(tag, row + at), sums)), ...);
         row += out.size();
       }
-      (hn::StoreU(hn::MulAdd(hn::Set(tag, scale), sums,
-                             base ? hn::LoadU(tag, base + at) : hn::Zero(tag)),
-                  tag, &out[at]),
+      (hn::StoreU(
+           hn::MulAdd(hn::Set(tag, scale), sums, base ? hn::LoadU(tag, base + at) : hn::Zero(tag)),
+           tag, &out[at]),
        ...);
     };
     finish((static_cast<void>(at), hn::Zero(tag))...);

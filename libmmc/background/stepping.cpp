@@ -32,7 +32,8 @@ Trajectory empty_trajectory(const Accuracy& accuracy, std::size_t size) {
   Trajectory trajectory;
   trajectory.origin = accuracy.origin;
   trajectory.steps.reserve(kUsualSteps);
-  trajectory.rows.reserve(kUsualSteps * size * (accuracy.dense ? 1 + ExplicitStepper::kDenseRows : 1));
+  trajectory.rows.reserve(kUsualSteps * size *
+                          (accuracy.dense ? 1 + ExplicitStepper::kDenseRows : 1));
   return trajectory;
 }
 

@@ -24,8 +24,8 @@ void add_density_surface_terms(const BackgroundState& end, Legs& legs, TimeInteg
       const double projection = triad.angles.projection[i][order];
       // The comoving density, which is left only if R is still growing, as in ultra-slow roll.
       const double growing = (1 + projection) * k.d[0][0] / 2;
-      integral.result.add(share * (j.a[0][0] * (c - growth * k.a[0][0] / 4 + growing) / epsilon +
-                                   projection * up));
+      integral.result.add(
+          share * (j.a[0][0] * (c - growth * k.a[0][0] / 4 + growing) / epsilon + projection * up));
     }
   }
 }

@@ -118,19 +118,19 @@ constexpr auto number = mantissa >> -((lit('e') | 'E' | 'd' | 'D') >> -(lit('+')
 
 constexpr auto close = ')' | acting(x3::eps, refuse_rest);
 constexpr auto call = &(word >> blank >> '(') >> emit(TokenKind::kOpenCall, word) >> blank >>
-                  '(' >> expression % ',' >> emit(TokenKind::kCloseCall, close);
+                      '(' >> expression % ',' >> emit(TokenKind::kCloseCall, close);
 constexpr auto operand = acting(number, emit_number) | call | emit(TokenKind::kName, word) |
-                     ('(' >> expression >> close) | acting(x3::eps, refuse_operand);
+                         ('(' >> expression >> close) | acting(x3::eps, refuse_operand);
 constexpr auto power = operand >> blank >> -emit(TokenKind::kPower, (lit("**") | '^') >> unary);
 constexpr auto unary_def = blank >> acting(x3::eps, enter) >>
-                       (emit(TokenKind::kNegate, '-' >> unary) | ('+' >> unary) | power) >>
-                       acting(x3::eps, leave);
+                           (emit(TokenKind::kNegate, '-' >> unary) | ('+' >> unary) | power) >>
+                           acting(x3::eps, leave);
 constexpr auto product = unary >> *(emit(TokenKind::kMultiply, '*' >> unary) |
-                                emit(TokenKind::kDivide, '/' >> unary));
+                                    emit(TokenKind::kDivide, '/' >> unary));
 constexpr auto total_def = product >> *(emit(TokenKind::kAdd, '+' >> product) |
-                                    emit(TokenKind::kSubtract, '-' >> product));
+                                        emit(TokenKind::kSubtract, '-' >> product));
 constexpr auto comparison = total >> *(emit(TokenKind::kLess, '<' >> -lit('=') >> total) |
-                                   emit(TokenKind::kGreater, '>' >> -lit('=') >> total));
+                                       emit(TokenKind::kGreater, '>' >> -lit('=') >> total));
 constexpr auto conjunction = comparison >> *emit(TokenKind::kAnd, and_word >> comparison);
 constexpr auto expression_def = conjunction >> *emit(TokenKind::kOr, or_word >> conjunction);
 constexpr auto whole = expression >> (x3::eoi | acting(x3::eps, refuse_rest));

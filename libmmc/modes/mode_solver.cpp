@@ -27,6 +27,10 @@ constexpr double kDepthPerMass = 10;
 constexpr double kRetryFactor = 1.5;
 // The best backgrounds give aH to 1e-13, which this gain turns into 1e-3.
 constexpr double kHopelessPhaseGain = 1e10;
+// An initial state's phase is 2 x, and aH is known to about 1e-3 of the tolerance. Beyond the first
+// of these, times the state's modulation, a finer level checks it. That gains a hundredfold.
+constexpr double kPlainStatePhase = 300;
+constexpr double kMostStatePhase = 3e4;
 // Before the matching time to one k. Any earlier, k / a outweighs the terms that cancel.
 constexpr double kCheckedEfolds = 8;
 
@@ -151,6 +155,7 @@ const Amplitudes& ModeSolver::solve(Superhorizon& shared, const Wavenumber& wave
   const double plain_gain = may_resonate ? kResonantGain : error_budget::kPlainGain;
   amplitudes_.ill_conditioned =
       phase_gain > error_budget::kPlainGain ||
+      (chosen_state_ && chosen_state_->modulation() * instant_.x > kPlainStatePhase) ||
       (x < 1 && !(std::abs(ln_gain) < std::log(plain_gain))) ||
       is_amplified(amplitudes_.envelope(0).first(2 * solutions_.fields), *instant_.segment,
                    options_.tolerance) ||
@@ -239,8 +244,7 @@ void ModeSolver::reach_chosen_state(double time, const Wavenumber& wavenumber,
   instant_ = propagator_.instant(wavenumber.ln_k, start);
   const double x = instant_.x;
   state.set(wavenumber.k, std::exp(wavenumber.ln_k + wavenumber.ln_hubble_scale - start) / x, x);
-  // The state's phase is 2 x, and aH is known to about 1e-5 of the tolerance.
-  if (state.modulation() * x > 3e4) {
+  if (state.modulation() * x > kMostStatePhase) {
     throw Error(
         Reason::kTolerance,
         "initial_state is set at k/aH = " + to_text(x, 3) + " for k = " + to_text(wavenumber.k) +

@@ -11,7 +11,8 @@
 namespace mmc {
 namespace {
 
-// The highest k of a matrix is rounded down to a power of sqrt 2, so that spans share their weights.
+// The highest k of a matrix is rounded down to a power of sqrt 2, so that spans share their
+// weights.
 constexpr double kLevelSpacing = std::numbers::ln2 / 2;
 // A span in so few segments is solved by steps. A longer one is the product of its halves.
 constexpr std::size_t kMostSolvedSegments = 3;

@@ -36,7 +36,7 @@ class TransferMatrices {
     double early = 0;
     std::size_t segments = 0;   // that it overlaps; 0 until it is measured
     bool heavy = false;         // implicit steps are cheaper here
-    std::int64_t level = 0;      // its matrix holds up to ln k = level * kLevelSpacing
+    std::int64_t level = 0;     // its matrix holds up to ln k = level * kLevelSpacing
     std::vector<Batch> matrix;  // by columns, at the nodes in k^2; empty until it is needed
     std::unique_ptr<std::array<Span, 2>> halves;  // the later first
 

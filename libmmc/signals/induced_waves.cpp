@@ -22,13 +22,13 @@ Error undefined_wave(double ln_k, const std::string& why) {
 
 Error needs_later_modes(double ln_k, const CurvaturePieces& power) {
   const std::string limit = to_text(std::exp(std::min(power.radiation, power.high)), 3);
-  return undefined_wave(
-      ln_k,
-      power.radiation <= power.high
-          ? "needs modes above " + limit +
-                "/Mpc, which enter the horizon before the "
-                "radiation era; ask for smaller k, or " + kReheatSooner
-          : "needs modes above " + limit + "/Mpc, which never left the horizon; ask for smaller k");
+  return undefined_wave(ln_k, power.radiation <= power.high
+                                  ? "needs modes above " + limit +
+                                        "/Mpc, which enter the horizon before the "
+                                        "radiation era; ask for smaller k, or " +
+                                        kReheatSooner
+                                  : "needs modes above " + limit +
+                                        "/Mpc, which never left the horizon; ask for smaller k");
 }
 
 }  // namespace

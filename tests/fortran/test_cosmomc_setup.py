@@ -43,7 +43,9 @@ def set_up(folder):
 def test_edits_keep_every_other_byte(newline, tmp_path):
     make_tree(tmp_path, {name: text.replace("\n", newline) for name, text in SKELETON.items()})
     assert set_up(tmp_path) == 0
-    edited = {name: (tmp_path / "source" / name).read_bytes().decode("latin-1") for name in SKELETON}
+    edited = {
+        name: (tmp_path / "source" / name).read_bytes().decode("latin-1") for name in SKELETON
+    }
     assert all(set(re.findall("\r?\n", text)) == {newline} for text in edited.values())
     types, config, _ = (text.replace(newline, "\n") for text in edited.values())
     assert types == SKELETON["CosmologyTypes.f90"].replace("10", "34")
@@ -98,7 +100,9 @@ def test_unknown_tree_is_left_as_it_was(name, old, new, why, tmp_path, capsys):
 def test_power_law_check_has_the_models_own_numbers(tmp_path):
     make_tree(tmp_path, SKELETON)
     set_up(tmp_path)
-    stock = dict(re.findall(r"param\[(\w+)\] = (\S+)", (tmp_path / "mmc_check_stock.ini").read_text()))
+    stock = dict(
+        re.findall(r"param\[(\w+)\] = (\S+)", (tmp_path / "mmc_check_stock.ini").read_text())
+    )
     solution = mmc.Model(tmp_path / "mmc_check.yaml").solve()
     assert float(stock["ns"]) == pytest.approx(solution["n_s"], abs=1e-5)  # the tolerance
     assert math.exp(float(stock["logA"])) == pytest.approx(1e10 * solution["A_s"], rel=1e-5)

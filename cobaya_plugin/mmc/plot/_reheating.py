@@ -21,7 +21,10 @@ def draw_reheating(history: Columns, reheated: float | None = None) -> Figure:
         curves = {f"{len(fields)} fields": np.sum(list(curves.values()), axis=0)}
     with panels(3, columns=3, scale=0.9) as (figure, grid):
         densities, shares, state = grid
-        for axes, unit, floor in ((densities, 1, _DEPTH * total[-1]), (shares, total, _LEAST_SHARE)):
+        for axes, unit, floor in (
+            (densities, 1, _DEPTH * total[-1]),
+            (shares, total, _LEAST_SHARE),
+        ):
             for name, density in curves.items():
                 # Matplotlib would drop a name that starts with an underscore.
                 axes.plot(efolds, density / unit, label=f" {name}")

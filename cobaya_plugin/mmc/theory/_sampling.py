@@ -99,7 +99,9 @@ class Sampling:
     def is_set_by_hand(self) -> bool:
         """Whether the host's settings already speak of this grid."""
         given = {name.removeprefix("Accuracy.") for name in self._settings}
-        return any(name.removeprefix("Accuracy.") in given for each in self._denser for name in each)
+        return any(
+            name.removeprefix("Accuracy.") in given for each in self._denser for name in each
+        )
 
     def adapt(self, spectra: Sequence[Tables]) -> str | None:
         """Changes the host's settings to suit these spectra. Returns what it set, if anything."""

@@ -36,6 +36,7 @@ delta_N: {horizon_crossing: false}
 
 initial_state:                   # Bogoliubov coefficients; default Bunch-Davies
   beta: 0.01 * exp(-k / 0.001)
+  k_over_a: 3.0e-3               # each mode starts in that state when k/a is this
 
 precision: {tolerance: 1.0e-5, integrator: auto}
 

@@ -33,8 +33,8 @@ TEST(Watch, NoStepStridesOverANarrowFeature) {
   for (const char* formula :
        {"tanh(x / w)", "erf(x / w)", "atan(x / w)", "1 / (1 + exp(x / w))", "1 / cosh(x / w)^2",
         "exp(-x^2 / (2 * w^2))", "exp(-(x / w)^4)", "w^2 / (w^2 + x^2)", "(1 + (x / w)^2)^-1.5",
-        "x / sqrt(w^2 + x^2)", "cos(x / w)", "log(w^2 + x^2)", "exp(-abs(x) / w)",
-        "w * abs(x)^1.5", "w / x^2", "tanh(w / (x^2 + w^2) * w)"}) {
+        "x / sqrt(w^2 + x^2)", "cos(x / w)", "log(w^2 + x^2)", "exp(-abs(x) / w)", "w * abs(x)^1.5",
+        "w / x^2", "tanh(w / (x^2 + w^2) * w)"}) {
     const auto potential = potential_of("[x]", formula, "parameters: {w: 1e-5}");
     EXPECT_GT(step_ratio(*potential, {-1}, {1}), 1) << formula;
     for (int trial = 0; trial < 50; ++trial) {

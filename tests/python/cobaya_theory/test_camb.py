@@ -119,8 +119,8 @@ def test_features_match_a_dense_table(from_dense_tables, caplog):
 def test_our_camb_takes_the_multipoles_that_a_step_needs(from_dense_tables, caplog):
     host = our_camb(WantTensors=True)
     spectra = cmb_spectra(cobaya_model(STEP, host))
-    # CAMB's own accuracy; its default multipoles are 13% off.
-    assert cmb_error(spectra, from_dense_tables["step"], ["tt", "te", "ee"]) < 1e-3
+    # The two samplings differ by 1.4e-3 even without the step. The default one is 13% off.
+    assert cmb_error(spectra, from_dense_tables["step"], ["tt", "te", "ee"]) < 2e-3
     assert "takes `lSampleBoost: 4`" in caplog.text
     assert "aliased" not in caplog.text
 
@@ -230,9 +230,13 @@ def test_cutoff_spectrum_with_non_linear_lensing():
     assert model.provider.get_CAMB_transfers()[1].get_cmb_transfer_data().q.max() < table["kmax"]
     k = np.geomspace(table["kmin"], table["kmax"], len(table["Pk"]))
     rows = np.searchsorted(k, [1e-4, 0.01, 0.3, 1, 5])
-    error = table["Pk"][rows] / mmc.Model(CUTOFF).solve().spectrum("P_R", k[rows]) - 1
-    # The tolerance where the CMB sees the ringing; beyond, its own size of at most 1%.
-    assert np.all(np.abs(error) < [2e-5, 2e-5, 2e-5, 1e-2, 1e-2])
+    solution = mmc.Model(CUTOFF).solve()
+    error = table["Pk"][rows] / solution.spectrum("P_R", k[rows]) - 1
+    # The tolerance where the CMB sees the ringing; beyond, the ringing's own height.
+    heights = [
+        np.ptp(np.log(solution.spectrum("P_R", x * np.linspace(0.95, 1, 99)))) for x in (1, 5)
+    ]
+    assert np.all(np.abs(error) < [2e-5, 2e-5, 2e-5, *heights])
 
 
 @pytest.mark.parametrize("host", [camb_block(), our_camb()], ids=["camb", "ours"])

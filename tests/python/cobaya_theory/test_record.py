@@ -63,7 +63,10 @@ def write_table(power):
 
 
 def test_edited_table_of_an_inline_model_does_not_resume():
-    source = yaml.safe_load(TEXT) | {"potential": "m2 * f(x)", "tables": {"f": {"file": "shape.csv"}}}
+    source = yaml.safe_load(TEXT) | {
+        "potential": "m2 * f(x)",
+        "tables": {"f": {"file": "shape.csv"}},
+    }
     write_table(2)
     run(source)
     assert len(run(source, 7, resume=True)) == 7

@@ -47,7 +47,9 @@ def background():
 def forward_spectra(background, k):
     """P_R and P_h, with SciPy, from Hankel's mode at the start."""
     total = background.t[-1]
-    k_over_a = k / 0.05 * np.exp(total - PIVOT_EFOLDS) * hubble(*background.sol(total - PIVOT_EFOLDS))
+    k_over_a = (
+        k / 0.05 * np.exp(total - PIVOT_EFOLDS) * hubble(*background.sol(total - PIVOT_EFOLDS))
+    )
 
     def equations(efolds, modes):
         phi, speed = background.sol(efolds)

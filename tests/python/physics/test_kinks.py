@@ -28,21 +28,21 @@ def filled(keys, text):
         (ONE | {"potential": "4e-11 * (a^2 / 2 + {0} + a - 14.5)"}, "abs", "a - 14.5"),
         (ONE | {"potential": "4e-11 * (a^2 / 2 + 0.02 * ({0} + 1))"}, "sign", "a - 14.5"),
         (TWO | {"potential": TWO_MASSES + " + 4e-11 * ({0} + a + b - 20)"}, "abs", "a + b - 20"),
-        (CURVED | {"potential": TWO_MASSES + " + 1e-12 * ({0} + 1)"}, "sign", "a * b / 10 - 11"),
+        (CURVED | {"potential": TWO_MASSES + " + 1e-12 * ({0} + 1)"}, "sign", "a * b / 10 - 9"),
         (TWO | {"potential": TWO_MASSES, "metric": ["1", "1 + 0.05 * {0}"]}, "abs", "b - 9.5"),
     ],
     ids=["kink", "jump", "oblique kink", "jump on a bent wall", "kink in the metric"],
 )
 def test_the_limit_of_narrow_smoothings(keys, function, wall):
     solution = mmc.Model(filled(keys, f"{function}({wall})")).solve()
-    wide, narrow = (
+    wide, middle, narrow = (
         ForwardSolution(filled(keys, SMOOTH[function].format(wall, width))).spectra(K)
-        for width in (2e-5, 1e-5)
+        for width in (8e-5, 4e-5, 2e-5)
     )
     assert solution.diagnostics()["events"] == 1
     for name, allowed in {"P_R": 1e-5, "P_h": 1e-5, "P_S": 1e-4}.items():  # the tolerances
         if name in narrow:
-            limit = 2 * narrow[name] - wide[name]  # a smoothing errs in proportion to its width
+            limit = (8 * narrow[name] - 6 * middle[name] + wide[name]) / 3  # Richardson's
             assert_allclose(solution.spectrum(name, K), limit, rtol=allowed)
 
 

@@ -48,7 +48,9 @@ def test_an_oscillating_table_is_right_and_the_same_in_any_call(literature, name
     solution = literature(name).solve()
     k = np.geomspace(1e-3, 10, 60)
     assert worst_error(solution, k) < TOLERANCE
-    assert_array_equal(literature(name).solve().table("P_R", k[40:43]), solution.table("P_R", k)[40:43])
+    assert_array_equal(
+        literature(name).solve().table("P_R", k[40:43]), solution.table("P_R", k)[40:43]
+    )
 
 
 def test_no_mode_fails_between_two_that_work(literature):
@@ -61,7 +63,9 @@ def test_no_mode_fails_between_two_that_work(literature):
 def test_the_flank_of_a_resonance(repository, tolerance):
     """A heavy field resonates here, and grows far more than R does."""
     path, k = repository / "tests/literature/clock_near_start.yaml", np.linspace(2.2e-4, 3e-4, 40)
-    values, tight = (mmc.Model(path, tolerance=t).solve().spectrum("P_R", k) for t in (tolerance, 1e-7))
+    values, tight = (
+        mmc.Model(path, tolerance=t).solve().spectrum("P_R", k) for t in (tolerance, 1e-7)
+    )
     assert_allclose(values, tight, rtol=tolerance)
 
 
@@ -70,6 +74,6 @@ def test_modes_that_have_no_vacuum_do_not_spoil_their_panel():
     keys = {"fields": ["a", "b"], "potential": "2e-11 * a^2 + 1e-5 * b^2"}
     solution = mmc.Model(keys | {"initial": {"phi": [16.3, 0]}}).solve()
     with pytest.raises(mmc.Rejected, match="vacuum"):
-        solution.spectrum("P_R", 2e-6)
-    solution.table("P_R", np.geomspace(1e-4, 1e-2, 1000))
+        solution.spectrum("P_R", 1e-7)
+    solution.table("P_R", np.geomspace(1e-6, 1e-2, 1000))
     assert solution.diagnostics()["modes"] < 250  # far fewer than one for each k
