@@ -8,7 +8,6 @@ import json
 import os
 import sys
 from collections import defaultdict
-from pathlib import Path
 
 from validation import manual
 from validation.benchmark import memory, plots
@@ -26,6 +25,9 @@ _GROUPS = {
     "ensembles": ("ensembles", "rows", "MMC_MULTIMODECODE"),
     "pytransport": ("against_peers", "pytransport_rows", "MMC_PYTRANSPORT"),
     "one-field": ("against_peers", "single_field_rows", "primpy", "classy"),
+    "triangles": ("bispectrum", "pytransport_rows", "MMC_PYTRANSPORT"),
+    "bispectrum": ("bispectrum", "rows"),
+    "decays": ("decays", "rows"),
     "waves": ("induced_waves", "rows", "sigway"),
     "threads": ("against_itself", "thread_rows"),
     "scaling": ("against_itself", "scaling_rows"),
@@ -39,7 +41,6 @@ _GROUPS = {
     "msbdf": ("against_libraries", "msbdf_rows"),
 }
 _PARTS = (*_GROUPS, "memory", "plots")
-_PUBLISHED = Path(__file__).with_name("published.json")  # each group's latest run with --write
 
 
 def _missing(part: str) -> list[str]:
@@ -71,13 +72,14 @@ def _run(group: str) -> list[Row]:
 
 def _publish(group: str, rows: list[Row]) -> None:
     """Rewrites speed.md, with one table for each occasion that a group was last run on."""
-    runs = json.loads(_PUBLISHED.read_text())
+    latest = cache() / "benchmark.json"
+    runs = json.loads(latest.read_text()) if latest.exists() else {}
     runs[group] = {"occasion": occasion(), "rows": [dataclasses.asdict(row) for row in rows]}
-    _PUBLISHED.write_text(json.dumps(runs, indent=1, ensure_ascii=False) + "\n")
+    latest.write_text(json.dumps(runs, indent=1, ensure_ascii=False) + "\n")
     tables = defaultdict(list)
     for run in (runs[name] for name in _GROUPS if name in runs):
         tables[run["occasion"]] += [Row(**row) for row in run["rows"]]
-    text = "\n".join(speed_table(each, caption) for caption, each in tables.items())
+    text = "\n".join(speed_table(each, caption, targets=False) for caption, each in tables.items())
     (RESULTS / "speed.md").write_text(text.rstrip() + "\n")
 
 
@@ -92,8 +94,9 @@ def main() -> int:
     print(speed_table(rows, occasion()))
     folder = RESULTS if args.write else cache()
     if "memory" in args.only:
-        print(text := memory.report())
-        (folder / "memory.md").write_text(text)
+        peaks = memory.measure()
+        print(memory.report(peaks))
+        (folder / "memory.md").write_text(memory.report(peaks, targets=False))
     if "plots" in args.only:
         plots.draw(folder / "speed.png")
         print(f"The plots are in {folder / 'speed.png'}")

@@ -27,7 +27,8 @@ def rows() -> list[Row]:
     """A table for the CMB each time. The error is against a tolerance of 1e-8."""
     work = by_table(MAIN)
     curvaton = Trial(_curvaton(), work)
-    instant = Trial(_curvaton() | {"reheating": "instant"}, work)
+    masses = {name: x for name, x in _curvaton()["parameters"].items() if name.startswith("m2")}
+    instant = Trial(_curvaton() | {"reheating": "instant", "parameters": masses}, work)
     rates = (Trial(_curvaton(Gs=rate), work) for rate in (1e-19, 1e-29))
     many = (Trial(_decaying(fields), work) for fields in (10, 100))
     decays, without, quick, slow, ten, hundred = time_in_turns([curvaton, instant, *rates, *many])

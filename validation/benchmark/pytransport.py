@@ -1,4 +1,4 @@
-"""P_R from PyTransport 2.0, counting only the time inside its compiled module."""
+"""P_R and the bispectrum from PyTransport 2.0, counting only the time inside its compiled module."""
 
 import importlib
 import itertools
@@ -57,6 +57,22 @@ class PyTransport:
             seconds += time.process_time() - start
             values.append(result[-1, 1] * math.exp(3 * ln_k) / (2 * math.pi**2))
         return seconds, np.array(values)
+
+    def equilateral(self, k: float, efolds_inside: float, tolerance: float) -> tuple[float, float]:
+        """CPU seconds for one triangle, and its f_NL."""
+        ln_k = math.log(k) + self._ln_unit
+        first = int(np.argmax(self._ln_ah > ln_k - efolds_inside))
+        span = np.array([self._times[first], self._end])
+        tolerances = np.array([_VELOCITY * tolerance, tolerance])
+        inputs = (self._states[first], self._parameters, tolerances, False)
+        start = time.process_time()
+        result = self._module.alphaEvolve(span, *[math.exp(ln_k)] * 3, *inputs)
+        return time.process_time() - start, 5 / 18 * result[-1, 4] / result[-1, 1] ** 2
+
+
+def bispectrum_settings() -> Iterator[tuple[float, float]]:
+    """As `settings`, for a triangle."""
+    return itertools.product((3.5, 4.0, 4.5, 5.0, 5.5, 6.0), (1e-4, 1e-6, 1e-8))
 
 
 def settings() -> Iterator[tuple[float, float]]:

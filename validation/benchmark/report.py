@@ -51,8 +51,10 @@ def occasion() -> str:
     return f"{versions}, {_processor()}, {datetime.datetime.now(datetime.timezone.utc).date()}."
 
 
-def speed_table(rows: list[Row], caption: str) -> str:
+def speed_table(rows: list[Row], caption: str, targets: bool = True) -> str:
     """Markdown, with the caption and the rows' notes below it."""
     notes = list(dict.fromkeys(row.note for row in rows if row.note))
     listed = "".join(f"{i + 1}. {note[0].upper()}{note[1:]}.\n" for i, note in enumerate(notes))
-    return "\n".join([table(_HEADER, (_cells(row, notes) for row in rows)), f"{caption}\n", listed])
+    shown = slice(None if targets else -2)
+    cells = (_cells(row, notes)[shown] for row in rows)
+    return "\n".join([table(_HEADER[shown], cells), f"{caption}\n", listed])
