@@ -18,9 +18,7 @@ def _curvaton(**rates: float) -> dict[str, Any]:
 
 def _decaying(fields: int) -> dict[str, Any]:
     """Each field has a mass and a rate of its own."""
-    keys = quadratics(fields) | {"reheating": {"decay": "G"}}
-    keys["parameters"]["G"] = np.geomspace(1e-14, 1e-12, fields).tolist()
-    return keys
+    return quadratics(fields) | {"reheating": {"decay": np.geomspace(1e-14, 1e-12, fields).tolist()}}
 
 
 def rows() -> list[Row]:
