@@ -16,12 +16,12 @@
 namespace mmc {
 namespace {
 
-// The ratio of the two step tolerances. The global errors differ by about as much.
+// The ratio of two step tolerances. The global errors differ by about as much.
 constexpr double kRefinement = 100;
-constexpr double kFirstLoosening = 300;
 constexpr double kTightestStep = 3e-15;
-// The global error is taken to fall by at least this much from the looser pass to the tighter.
-constexpr double kLeastGain = 10;
+// The pass that measures the first one's error has this step tolerance, over the model's tolerance.
+constexpr double kLooseStep = 0.3;
+constexpr double kLooseIsocurvatureStep = 3e-3;
 // Steps any looser than this are too long for their error estimates to hold.
 constexpr double kLoosestStep = 3e-5;
 // For all the passes together: well under a second.
@@ -29,14 +29,18 @@ constexpr double kAllowance = 6e8;
 // A mode finds its vacuum by k / aH = 100.
 constexpr double kVacuumEfolds = 4.6;
 
-// A run of inflation takes about a hundred steps, and the errors of its dense output are up to ten
-// times theirs. Isocurvature needs the phases of small oscillations, which take many more.
+// A run of inflation takes about a hundred steps, the errors of its dense output are up to ten times
+// theirs, and a mode may magnify those tenfold. Isocurvature needs the phases of small oscillations,
+// which take many more steps.
 Accuracy first_accuracy(const Setup& setup, Purpose purpose) {
   const double tolerance = std::min(setup.precision.tolerance, 1e-3);
   const bool adiabatic = purpose == Purpose::kAdiabatic;
-  return {std::max(tolerance * (adiabatic ? 1e-3 : 1e-5), kTightestStep),
+  return {std::max(tolerance * (adiabatic ? 1e-4 : 1e-5), kTightestStep),
           adiabatic ? Accuracy::Resolve::kSpeed : Accuracy::Resolve::kEachField};
 }
+
+// The least by which the global error is taken to fall, for this ratio of step tolerances.
+double least_gain(double ratio) { return std::max(10.0, ratio / 30); }
 
 // A hundredfold tolerance needs twice the steps, and following each field some more. A pass that
 // takes far more than that is chasing rounding.
@@ -89,16 +93,20 @@ void measure_error(const Setup& setup, Background& background, Budget& budget) {
   Accuracy& accuracy = background.accuracy;
   // Tighter steps may be shortened by rounding, which is no feature.
   const Vector widths = feature_widths(setup, background.trajectory, accuracy.tolerance);
-  const auto compare = [&] {
-    return disagreement(setup, background.trajectory, background.looser, widths) / kLeastGain;
+  double gain = 1;
+  const auto compare = [&](double ratio) {
+    gain = least_gain(ratio);
+    return disagreement(setup, background.trajectory, background.looser, widths) / gain;
   };
   background.error = std::numeric_limits<double>::infinity();
   try {
     Accuracy loose = accuracy;
-    loose.tolerance = std::min(accuracy.tolerance * kFirstLoosening, kLoosestStep);
+    const bool adiabatic = accuracy.resolve == Accuracy::Resolve::kSpeed;
+    loose.tolerance = std::min(
+        setup.precision.tolerance * (adiabatic ? kLooseStep : kLooseIsocurvatureStep), kLoosestStep);
     loose.dense = setup.end.last;  // which looks back along whole oscillations
     background.looser = solve_once(setup, loose, budget);
-    background.error = compare();
+    background.error = compare(loose.tolerance / accuracy.tolerance);
   } catch (const Error& failure) {
     if (failure.status() != 3) throw;  // A rejection, on the other hand, is only a disagreement.
   }
@@ -107,7 +115,7 @@ void measure_error(const Setup& setup, Background& background, Budget& budget) {
     if (accuracy.tolerance <= kTightestStep) {
       throw Error(Reason::kTolerance,
                   "the background is too sensitive to rounding: its two best solutions differ by " +
-                      to_text(kLeastGain * background.error, 2) + "; loosen precision.tolerance");
+                      to_text(gain * background.error, 2) + "; loosen precision.tolerance");
     }
     accuracy.tolerance = std::max(accuracy.tolerance / kRefinement, kTightestStep);
     // A field that was too slow to matter may have grown to matter later.
@@ -115,7 +123,7 @@ void measure_error(const Setup& setup, Background& background, Budget& budget) {
     background.looser = std::exchange(
         background.trajectory,
         solve_once(setup, accuracy, budget, most_refined_steps(background.trajectory)));
-    background.error = compare();
+    background.error = compare(kRefinement);
   }
 }
 

@@ -16,6 +16,8 @@ constexpr double kLongestExplicitStep = 1.25;
 constexpr double kLongRun = 200;
 // A survey costs about as much as one step.
 constexpr int kSurveyInterval = 32;
+// The noise that a survey finds falls with a decaying field, by up to 1e-4 in this many e-folds.
+constexpr double kNoiseMemory = 6;
 
 }  // namespace
 
@@ -47,6 +49,7 @@ double MethodSwitch::choose(double efolds, const State& state, double length) {
   }
   if (implicit_ || ((length < 0.25 || age > kLongRun) && --until_survey_ <= 0)) {
     mass_ = control_.survey(state);
+    surveyed_ = efolds;
     until_survey_ = kSurveyInterval;
     const bool held_back = length >= kLongestExplicitStep ||
                            (length * mass_ > kResolvedPhase && length * mass_ < 4 * kStablePhase);
@@ -54,6 +57,9 @@ double MethodSwitch::choose(double efolds, const State& state, double length) {
       implicit_ = true;
       length = 20 * stable();
     }
+  } else if (efolds > surveyed_ + kNoiseMemory) {
+    control_.survey(state);
+    surveyed_ = efolds;
   }
   longest_ = implicit_ ? longest : kLongestExplicitStep;
   return last_length_ = std::min(length, longest_);

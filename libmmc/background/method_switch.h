@@ -1,6 +1,8 @@
 // Chooses between explicit and implicit steps, by which covers an e-fold more cheaply.
 #pragma once
 
+#include <cmath>
+
 #include "libmmc/background/step_control.h"
 
 namespace mmc {
@@ -21,6 +23,7 @@ class MethodSwitch {
   bool implicit_;
   std::size_t fields_;
   double start_;
+  double surveyed_ = HUGE_VAL;  // N at the latest survey, if there has been one
   double mass_ = 0;  // the heaviest, over H
   double last_length_ = 0;
   double longest_ = 0;  // of the next step

@@ -8,8 +8,8 @@
 namespace mmc {
 namespace {
 
-// A share s of R from a relative motion m makes P_R err by s^3 / m^2 times the background's step
-// error, which is 1e-3 of the tolerance.
+// A share s of R from a relative motion m makes P_R err by s^3 / m^2 times the error of the
+// background's dense output, which is 1e-3 of the tolerance.
 constexpr double kMostErrorGain = 30;
 
 Batch root(const Batch& squares) {

@@ -41,7 +41,7 @@ Size vector_size(std::span<const Batch> vector) {
   double errors = 0;
   for (const Batch& component : vector) {
     squares = squares + component * component;
-    errors += std::pow(truncation_error(component), 2);
+    errors += std::pow(tail(component), 2);
   }
   return {std::sqrt(largest_magnitude(squares)), std::sqrt(errors)};
 }
@@ -56,7 +56,7 @@ Size coupling_size(const StructuredMatrix& coupling) {
     double error = 0;
     for (const Batch& entry : std::span(coupling.entries + i * width, width)) {
       row = row + magnitude(entry);
-      error += truncation_error(entry);
+      error += tail(entry);
     }
     size = {std::max(size.norm, largest_magnitude(row)), std::max(size.error, error)};
   }
@@ -66,7 +66,7 @@ Size coupling_size(const StructuredMatrix& coupling) {
     for (std::size_t s = 0; s <= r; ++s) {
       const Batch& mixing = coupling.mixing(r, s);
       const Size term =
-          directions[r] * Size{largest_magnitude(mixing), truncation_error(mixing)} * directions[s];
+          directions[r] * Size{largest_magnitude(mixing), tail(mixing)} * directions[s];
       const double copies = s < r ? 2 : 1;
       size = {size.norm + copies * term.norm, size.error + copies * term.error};
     }
@@ -127,8 +127,8 @@ double SegmentBuilder::build(Segment& segment, const Vector& late_axes) {
   segment.tensor_frequency = std::sqrt(largest_magnitude(expansion));
   // An error in a large E only shifts a fast phase.
   const double error = std::max(size.error + (frame_error - kCouplingNoise) * size.norm, 0.0);
-  return length * (error / (1 + 0.3 * segment.scalar_frequency) + truncation_error(expansion)) +
-         truncation_error(segment.data[Segment::kInverseAH]);
+  return length * (error / (1 + 0.3 * segment.scalar_frequency) + tail(expansion)) +
+         tail(segment.data[Segment::kInverseAH]);
 }
 
 void SegmentBuilder::sample_flat(const BackgroundBatch& at_nodes) {
@@ -172,7 +172,7 @@ double SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Ve
       early_axes_.resize(n * n);
       for (std::size_t entry = 0; entry < n * n; ++entry) {
         error += at_nodes.metric_diagonal[entry / n][0] *
-                 std::pow(truncation_error(segment.axes[entry]), 2);
+                 std::pow(tail(segment.axes[entry]), 2);
         // Gauss quadrature has twice the order of the polynomial, so errors do not pile up.
         early_axes_[entry] = late_axes[entry] + length * dot(gauss().weights, scratch_[entry]);
       }

@@ -6,7 +6,6 @@
 #include <cmath>
 #include <limits>
 
-#include "libmmc/numerics/batch_math.h"
 #include "libmmc/numerics/kernels.h"
 
 namespace mmc {
@@ -152,22 +151,6 @@ double tail(const Batch& values) {
     largest = std::max(largest, std::abs(coefficients[n]));
   }
   return largest;
-}
-
-double truncation_error(const Batch& values) {
-  // A smaller ratio could hide a weak component that is not resolved at all.
-  constexpr double kLeastRatio = 0.2;
-  const Batch size = magnitude(gauss().to_legendre * values);
-  if (!std::isfinite(size[0])) {
-    return std::numeric_limits<double>::infinity();
-  }
-  // In pairs, since either parity may vanish.
-  const double last = std::max(size[kNodes - 1], size[kNodes - 2]);
-  const double middle = std::max(size[kNodes - 3], size[kNodes - 4]);
-  const double first = std::max(size[kNodes - 5], size[kNodes - 6]);
-  const double ratio =
-      last < middle && middle < first ? std::max(last / middle, middle / first) : 1;
-  return std::max(last, middle * ratio) * std::max(ratio, kLeastRatio);
 }
 
 double legendre_series(const Batch& coefficients, double t) {

@@ -43,10 +43,6 @@ Batch interpolation_row(double t);
 // approximation to the function that was sampled. Infinite if a value is not finite.
 double tail(const Batch& values);
 
-// An estimate of the first coefficients left out, from the decay of the last six. It is as large as
-// `tail` if they do not decay.
-double truncation_error(const Batch& values);
-
 // sum_n coefficients[n] P_n(2 t - 1).
 double legendre_series(const Batch& coefficients, double t);
 

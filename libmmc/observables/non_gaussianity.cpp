@@ -147,7 +147,7 @@ class SeparateUniverses {
     return matrix;
   }
 
-  // A step's tolerance is a thousandth of the results', as for the background itself.
+  // A step's tolerance is a thousandth of the results'. Their errors are smooth, and mostly cancel.
   Trajectory follow(const Course& course, double tolerance) {
     Accuracy accuracy = spectra_.background().accuracy;
     accuracy.tolerance = std::min(accuracy.tolerance, 1e-3 * tolerance);

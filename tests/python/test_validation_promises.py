@@ -46,3 +46,12 @@ def test_wide_priors_break_nothing():
 def test_the_papers_numbers_are_borne_out(tmp_path):
     assert redraw_paper(["-o", str(tmp_path)]) == 0
     assert len(list(tmp_path.glob("paper-?.png"))) == 3
+
+
+@pytest.mark.parametrize(
+    ("family", "seed", "tolerance"),
+    [("curved", 10, 1e-4), ("ultra_slow_roll", 12, 1e-3), ("tachyonic", 16, 1e-5)],
+    ids=["a field decays below old noise", "a dip", "a brief instability"],
+)
+def test_the_hardest_models_of_the_sweep(family, seed, tolerance):
+    assert judge(load(family, seed), tolerance, tables=True).misses == []
