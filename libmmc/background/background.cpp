@@ -29,9 +29,9 @@ constexpr double kAllowance = 6e8;
 // A mode finds its vacuum by k / aH = 100.
 constexpr double kVacuumEfolds = 4.6;
 
-// A run of inflation takes about a hundred steps, the errors of its dense output are up to ten times
-// theirs, and a mode may magnify those tenfold. Isocurvature needs the phases of small oscillations,
-// which take many more steps.
+// A run of inflation takes about a hundred steps, the errors of its dense output are up to ten
+// times theirs, and a mode may magnify those tenfold. Isocurvature needs the phases of small
+// oscillations, which take many more steps.
 Accuracy first_accuracy(const Setup& setup, Purpose purpose) {
   const double tolerance = std::min(setup.precision.tolerance, 1e-3);
   const bool adiabatic = purpose == Purpose::kAdiabatic;
@@ -68,6 +68,20 @@ Trajectory solve_once(const Setup& setup, Accuracy& accuracy, Budget& budget,
                    budget);
 }
 
+// Rounding differs between two passes, so their comparison shows any harm that it does. Extended
+// precision, which is thirty times slower, can wait until rounding is this large or stalls the
+// steps.
+Trajectory solve_finer(const Setup& setup, Accuracy& accuracy, double rounding,
+                       const Trajectory& coarser, Budget& budget) {
+  try {
+    accuracy.rounding = rounding;
+    return solve_once(setup, accuracy, budget, most_refined_steps(coarser));
+  } catch (const Error& error) {
+    if (error.reason() != Reason::kTolerance || !accuracy.origin.empty() || rounding == 0) throw;
+    return solve_finer(setup, accuracy, 0, coarser, budget);
+  }
+}
+
 std::string shortfall(double total, double pivot_efolds) {
   return "inflation lasts " + to_text(total, 4) + " e-folds, but the pivot leaves " +
          to_text(pivot_efolds, 4) + " before the end: ";
@@ -102,8 +116,9 @@ void measure_error(const Setup& setup, Background& background, Budget& budget) {
   try {
     Accuracy loose = accuracy;
     const bool adiabatic = accuracy.resolve == Accuracy::Resolve::kSpeed;
-    loose.tolerance = std::min(
-        setup.precision.tolerance * (adiabatic ? kLooseStep : kLooseIsocurvatureStep), kLoosestStep);
+    loose.tolerance =
+        std::min(setup.precision.tolerance * (adiabatic ? kLooseStep : kLooseIsocurvatureStep),
+                 kLoosestStep);
     loose.dense = setup.end.last;  // which looks back along whole oscillations
     background.looser = solve_once(setup, loose, budget);
     background.error = compare(loose.tolerance / accuracy.tolerance);
@@ -120,9 +135,12 @@ void measure_error(const Setup& setup, Background& background, Budget& budget) {
     accuracy.tolerance = std::max(accuracy.tolerance / kRefinement, kTightestStep);
     // A field that was too slow to matter may have grown to matter later.
     if (background.refinements > 0) accuracy.resolve = Accuracy::Resolve::kEachField;
-    background.looser = std::exchange(
-        background.trajectory,
-        solve_once(setup, accuracy, budget, most_refined_steps(background.trajectory)));
+    // The last pass that there can be has no later one to make up for its rounding.
+    const double rounding =
+        accuracy.tolerance > kTightestStep ? 1e-3 * setup.precision.tolerance : 0;
+    background.looser =
+        std::exchange(background.trajectory,
+                      solve_finer(setup, accuracy, rounding, background.trajectory, budget));
     background.error = compare(kRefinement);
   }
 }
@@ -167,21 +185,11 @@ Background refine_background(const Setup& setup, const Background& background, B
                            : 2 * kTightestStep;
   accuracy.resolve = Accuracy::Resolve::kEachField;
   const Budget::Task task(budget, "the background", kAllowance * setup.precision.work);
-  const auto solve = [&](double rounding) -> Background {
-    accuracy.rounding = rounding;
-    Trajectory trajectory =
-        solve_once(setup, accuracy, budget, most_refined_steps(background.trajectory));
-    return {std::move(trajectory), background.trajectory, accuracy, background.refinements + 1,
-            background.error};
-  };
-  // Rounding differs between levels, so their comparison shows any harm that it does. Extended
-  // precision, which is thirty times slower, can wait until rounding stalls the steps.
-  try {
-    return solve(error_budget::kEachSegment * setup.precision.tolerance);
-  } catch (const Error& error) {
-    if (error.reason() != Reason::kTolerance || !accuracy.origin.empty()) throw;
-    return solve(0);
-  }
+  Trajectory trajectory =
+      solve_finer(setup, accuracy, error_budget::kEachSegment * setup.precision.tolerance,
+                  background.trajectory, budget);
+  return {std::move(trajectory), background.trajectory, accuracy, background.refinements + 1,
+          background.error};
 }
 
 }  // namespace mmc

@@ -24,7 +24,7 @@ class MethodSwitch {
   std::size_t fields_;
   double start_;
   double surveyed_ = HUGE_VAL;  // N at the latest survey, if there has been one
-  double mass_ = 0;  // the heaviest, over H
+  double mass_ = 0;             // the heaviest, over H
   double last_length_ = 0;
   double longest_ = 0;  // of the next step
   int until_survey_;

@@ -19,14 +19,14 @@ constexpr double kShortStep = 0.1;
 
 }  // namespace
 
-// Rounding may reach the first pass's step tolerance. Its errors add at random, so for a tighter
-// pass the limit falls only as a square root.
+// Rounding may reach the error of the first pass's dense output. Its errors add at random, so for a
+// tighter pass the limit falls only as a square root.
 RoundingCheck::RoundingCheck(const Setup& setup, const Accuracy& accuracy, StepControl& control)
     : setup_(setup),
       origin_(accuracy.origin),
       control_(control),
       allowed_(origin_.empty()
-                   ? std::max({std::sqrt(accuracy.tolerance * 1e-3 * setup.precision.tolerance),
+                   ? std::max({std::sqrt(accuracy.tolerance * 1e-2 * setup.precision.tolerance),
                                kOrdinaryRounding, accuracy.rounding})
                    : setup.precision.tolerance),
       slow_epsilon_(kSlowEpsilon) {}

@@ -171,8 +171,7 @@ double SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Ve
       double error = 0;
       early_axes_.resize(n * n);
       for (std::size_t entry = 0; entry < n * n; ++entry) {
-        error += at_nodes.metric_diagonal[entry / n][0] *
-                 std::pow(tail(segment.axes[entry]), 2);
+        error += at_nodes.metric_diagonal[entry / n][0] * std::pow(tail(segment.axes[entry]), 2);
         // Gauss quadrature has twice the order of the polynomial, so errors do not pile up.
         early_axes_[entry] = late_axes[entry] + length * dot(gauss().weights, scratch_[entry]);
       }

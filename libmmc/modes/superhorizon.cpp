@@ -152,7 +152,8 @@ bool Superhorizon::collapses(Checkpoint& checkpoint, const Segment& segment) con
   // The adiabatic invariant of the heaviest field, which an oscillation leaves as it is.
   const double frequency = segment.scalar_frequency;
   for (std::size_t column = 0; column < series.columns(); ++column) {
-    if (constraints_[column] != Constraint::kBlindToAdiabatic) {
+    if (constraints_[column] != Constraint::kBlindToAdiabatic &&
+        constraints_[column] != Constraint::kCurvature) {
       continue;
     }
     const std::span<const double> z = series.state(column).first(series.fields);
@@ -160,9 +161,11 @@ bool Superhorizon::collapses(Checkpoint& checkpoint, const Segment& segment) con
     const double ln_size = series.ln_scale[column] +
                            std::log(frequency * dot(z, z) + dot(slope, slope) / frequency) / 2;
     checkpoint.ln_peaks[column] = std::max(checkpoint.ln_peaks[column], ln_size);
-    // A lighter field's size swings by the ratio of the frequencies.
-    if (checkpoint.ln_peaks[column] - ln_size >
-        std::log(error_budget::kPlainGain * (1 + frequency))) {
+    // A lighter field's size swings by the ratio of the frequencies. One field has no lighter one,
+    // and as its z falls, as in ultra-slow roll, the other solution rises by as much.
+    const double allowed = series.fields == 1 ? std::sqrt(error_budget::kPlainGain)
+                                              : error_budget::kPlainGain * (1 + frequency);
+    if (checkpoint.ln_peaks[column] - ln_size > std::log(allowed)) {
       return true;
     }
   }

@@ -57,7 +57,7 @@ class Superhorizon {
 
   const Checkpoint& checkpoint(double ln_aH, double earliest, std::size_t back, Budget& budget);
   void extend(Propagator& propagator, Budget& budget);
-  // Returns whether an isocurvature column has become the small remainder of a cancellation.
+  // Returns whether a column has become the small remainder of a cancellation.
   bool collapses(Checkpoint& checkpoint, const Segment& segment) const;
   // Returns whether R had drifted.
   bool constrain(AdjointSolutions& series, const Segment& segment) const;

@@ -18,7 +18,9 @@ def _curvaton(**rates: float) -> dict[str, Any]:
 
 def _decaying(fields: int) -> dict[str, Any]:
     """Each field has a mass and a rate of its own."""
-    return quadratics(fields) | {"reheating": {"decay": np.geomspace(1e-14, 1e-12, fields).tolist()}}
+    return quadratics(fields) | {
+        "reheating": {"decay": np.geomspace(1e-14, 1e-12, fields).tolist()}
+    }
 
 
 def rows() -> list[Row]:

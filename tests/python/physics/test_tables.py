@@ -77,3 +77,19 @@ def test_modes_that_have_no_vacuum_do_not_spoil_their_panel():
         solution.spectrum("P_R", 1e-7)
     solution.table("P_R", np.geomspace(1e-6, 1e-2, 1000))
     assert solution.diagnostics()["modes"] < 250  # far fewer than one for each k
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 7e-4, 1e-4])
+def test_the_dip_before_a_long_ultra_slow_roll(tolerance):
+    """The forward solver confirms the tight values, in the accuracy sweep's twelfth such model."""
+    keys = {
+        "fields": ["a"],
+        "potential": "8.0853e-12 * (t + 0.130382 * sin(t / 0.129576))^2",
+        "definitions": {"t": "tanh(a / sqrt(6))"},
+        "initial": {"phi": [6.37486]},
+    }
+    k = np.geomspace(3.8e10, 7e10, 60)
+    values, tight = (
+        mmc.Model(keys, tolerance=t).solve().spectrum("P_R", k) for t in (tolerance, 1e-6)
+    )
+    assert_allclose(values, tight, rtol=tolerance)
