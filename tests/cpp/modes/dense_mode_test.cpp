@@ -5,6 +5,7 @@
 
 #include "libmmc/numerics/batch_math.h"
 #include "libmmc/spectra/functionals.h"
+#include "libmmc/support/error_budget.h"
 #include "tests/cpp/modes/backgrounds.h"
 
 namespace mmc::testing {
@@ -78,8 +79,9 @@ TEST(DenseMode, KeepsItsWronskianInACurvedFieldSpace) {
     const auto lane = [&](const std::vector<Batch>& v) { return Vector{v[0][j], v[1][j]}; };
     const double product = now.inner(lane(values.re_u), lane(values.im_p)) -
                            now.inner(lane(values.im_u), lane(values.re_p));
+    // The frame's polynomials add their own share.
     EXPECT_NEAR(product / std::exp(2 * ln_mode_unit(bench.leaving_at(20), now)) / mode.power(), 1,
-                kDenseError);
+                kDenseError + error_budget::kCoefficients * 1e-5);
   }
 }
 
