@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "libmmc/numerics/batch_math.h"
 
@@ -12,7 +13,7 @@ namespace {
 // Gravity adds phi' force^T + force phi'^T to the Hessian.
 constexpr std::size_t kGravityRank = 2;
 // Picard's error is angle^n / n!, so these reach rounding for axes that turn up to 7 radians.
-constexpr int kMaxTransportIterations = 40;
+constexpr int kMaxTransportIterations = 45;
 constexpr double kTransportRounding = 1e-13;
 // The relative rounding error of E where formulas are steep. No shorter segment would cure it.
 constexpr double kCouplingNoise = 3e-12;
@@ -153,6 +154,7 @@ double SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Ve
   integrals_.resize(n * n);
   segment.axes.resize(n * n);
   std::ranges::transform(late_axes, segment.axes.begin(), filled);
+  double last_size = kTransportRounding * 2;
   for (int iteration = 0; iteration < kMaxTransportIterations; ++iteration) {
     dense_output_.turn(segment.axes, scratch_);
     transform(gauss().integrate, scratch_, integrals_);
@@ -166,8 +168,11 @@ double SegmentBuilder::transport_frame(const BackgroundBatch& at_nodes, const Ve
       }
       change = change + at_nodes.metric_diagonal[i] * row;
     }
-    if (!(dot(gauss().weights, change) >
-          std::pow(kTransportRounding * static_cast<double>(n), 2))) {
+    // It goes on down to rounding: the errors of the axes' lengths add up over all segments, and a
+    // rapid turn magnifies them a thousandfold.
+    const double size = std::sqrt(dot(gauss().weights, change)) / static_cast<double>(n);
+    const bool stalls = size < kTransportRounding && size > std::exchange(last_size, size) / 2;
+    if (stalls || !(size > std::numeric_limits<double>::epsilon())) {
       double error = 0;
       early_axes_.resize(n * n);
       for (std::size_t entry = 0; entry < n * n; ++entry) {

@@ -16,7 +16,9 @@ _ROWS = {
     "P_R, P_h": (_FLAT, _MAIN, 100),
     "Every spectrum": (_FLAT, _MAIN.replace(str(MAIN), str(EVERY)), 200),
     "One triangle": (_FLAT, "solution.bispectrum('f_NL', 0.002, 0.002, 0.002)", 200),
-} | {f"P_R, P_h, {name} metric": (keys, _MAIN, 200) for name, keys in curved_quadratics(100).items()}
+} | {
+    f"P_R, P_h, {name} metric": (keys, _MAIN, 200) for name, keys in curved_quadratics(100).items()
+}
 
 # It imports only what a user would. Unlike getrusage, VmHWM does not count the parent process.
 _PROGRAM = """
