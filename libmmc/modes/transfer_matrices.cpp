@@ -63,7 +63,22 @@ void multiply_states(std::span<const Batch> matrix, const Batch& weights,
   }
 }
 
+// The matrices' errors have one sign, so beyond a thousand steps of the background they share an
+// allowance. tests/python/physics/test_tables.py has the model that calibrates this.
+double matrix_tolerance(const CoefficientTable& table) {
+  const auto steps = static_cast<double>(table.trajectory().steps.size());
+  return error_budget::kTransferMatrices * table.setup().precision.tolerance *
+         std::min(1.0, 1000 / steps);
+}
+
 }  // namespace
+
+bool TransferMatrices::can_serve(const CoefficientTable& table, Sector sector) {
+  // Below this, the steps that make a matrix are as accurate as rounding lets them be.
+  constexpr double kTightestMatrix = 5e-11;
+  return (sector == Sector::kTensor || table.setup().fields() <= kMostTransferFields) &&
+         matrix_tolerance(table) >= kTightestMatrix;
+}
 
 // One mode's way from one time to an earlier one.
 struct TransferMatrices::Route {
@@ -91,7 +106,7 @@ std::array<TransferMatrices::Span, 2>& TransferMatrices::Span::split() {
 
 TransferMatrices::TransferMatrices(CoefficientTable& table, Sector sector)
     : table_(table),
-      options_{sector, error_budget::kTransferMatrices * table.setup().precision.tolerance, false},
+      options_{sector, matrix_tolerance(table), false},
       size_(sector == Sector::kScalar ? 2 * table.setup().fields() : 2),
       ln_phase_(ln_largest_phase(error_budget::kEachIteration * options_.tolerance)) {}
 

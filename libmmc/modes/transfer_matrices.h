@@ -26,6 +26,9 @@ class TransferMatrices {
  public:
   TransferMatrices(CoefficientTable& table, Sector sector);
 
+  // False for many fields, and for a tolerance that the matrices cannot hold.
+  static bool can_serve(const CoefficientTable& table, Sector sector);
+
   // As Propagator::advance, backwards and for one order. `own` takes the steps that no span covers.
   void advance(AdjointSolutions& solutions, double ln_k, double from, double to, Propagator& own,
                Budget& budget);

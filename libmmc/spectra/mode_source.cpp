@@ -177,8 +177,7 @@ BlockSpectra& ModeSource::spectra(Block block) {
 }
 
 TransferMatrices* ModeSource::transfers(Sector sector, Sampling sampling) {
-  if (sampling == Sampling::kSparse ||
-      (sector == Sector::kScalar && table_.setup().fields() > kMostTransferFields)) {
+  if (sampling == Sampling::kSparse || !TransferMatrices::can_serve(table_, sector)) {
     return nullptr;
   }
   const std::lock_guard lock(mutex_);

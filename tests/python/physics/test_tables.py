@@ -93,3 +93,12 @@ def test_the_dip_before_a_long_ultra_slow_roll(tolerance):
         mmc.Model(keys, tolerance=t).solve().spectrum("P_R", k) for t in (tolerance, 1e-6)
     )
     assert_allclose(values, tight, rtol=tolerance)
+
+
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-7])
+def test_errors_do_not_add_up_over_thousands_of_oscillations(tolerance):
+    keys = {"fields": ["a"], "potential": "2e-12 * (a^2 + 0.0036 * cos(a / 0.00068))"}
+    solution = mmc.Model(keys | {"initial": {"phi": [17]}}, tolerance=tolerance).solve()
+    k = np.geomspace(1e13, 1e15, 4)
+    # The steps' share of the tolerance.
+    assert_allclose(solution.table("P_h", k), solution.spectrum("P_h", k), rtol=0.3 * tolerance)
