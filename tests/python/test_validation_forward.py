@@ -9,15 +9,20 @@ from validation.forward.solver import ForwardSolution
 from validation.paths import REFERENCE, reference_model
 
 
-@pytest.mark.parametrize("name", ["two_quadratic", "curved_exp", "sharp_step", "hybrid_end"])
+# A hundred fields would take it hours.
+@pytest.mark.parametrize(
+    "name", sorted({path.stem for path in REFERENCE.glob("*.json")} - {"hundred_quadratic"})
+)
 def test_it_gives_the_reference_spectra(name):
     expected = json.loads((REFERENCE / f"{name}.json").read_text())
     solution = ForwardSolution(reference_model(name))
     spectra = solution.spectra(expected["k"])
     # The files have ten digits, and moved by up to 1e-9 when their own solver was tightened.
     assert solution.efolds == pytest.approx(expected["N_total"], abs=3e-9)
+    # Their README gives less for two.
+    allowed = 1e-7 if name in ("heavy_valley", "ultra_slow_roll") else 3e-9
     for spectrum in expected["change_when_tightened"]:
-        np.testing.assert_allclose(spectra[spectrum], expected[spectrum], rtol=3e-9)
+        np.testing.assert_allclose(spectra[spectrum], expected[spectrum], rtol=allowed)
 
 
 def test_it_gives_the_exact_power_law():

@@ -76,7 +76,7 @@ def _publish(group: str, rows: list[Row]) -> None:
     runs = json.loads(latest.read_text()) if latest.exists() else {}
     runs[group] = {"occasion": occasion(), "rows": [dataclasses.asdict(row) for row in rows]}
     latest.write_text(json.dumps(runs, indent=1, ensure_ascii=False) + "\n")
-    tables = defaultdict(list)
+    tables: dict[str, list[Row]] = defaultdict(list)
     for run in (runs[name] for name in _GROUPS if name in runs):
         tables[run["occasion"]] += [Row(**row) for row in run["rows"]]
     text = "\n".join(speed_table(each, caption, targets=False) for caption, each in tables.items())

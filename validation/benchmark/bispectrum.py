@@ -27,7 +27,9 @@ def on_triangles(sides: Array) -> Work:
 def _grid() -> Array:
     """6000 of the triangles that 40 evenly spaced k make."""
     steps = itertools.combinations_with_replacement(range(1, 41), 3)
-    return 0.005 * np.array([each for each in steps if each[2] <= each[0] + each[1]][-6000:]).T
+    closed = [each for each in steps if each[2] <= each[0] + each[1]]
+    sides: Array = 0.005 * np.array(closed[-6000:]).T
+    return sides
 
 
 def rows() -> list[Row]:

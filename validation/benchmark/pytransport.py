@@ -1,4 +1,4 @@
-"""P_R and the bispectrum from PyTransport 2.0, counting only the time inside its compiled module."""
+"""P_R and the bispectrum from PyTransport 2.0, timed only inside its compiled module."""
 
 import importlib
 import itertools

@@ -31,7 +31,7 @@ def draw_reheating(history: Columns, reheated: float | None = None) -> Figure:
             axes.plot(efolds, history["rho_radiation"] / unit, "k--", label="radiation")
             axes.set_yscale("log", nonpositive="mask")
             axes.set_ylim(floor, 2 * np.max(total / unit))
-            log_axis_with_legend(axes)
+        log_axis_with_legend(densities)
         densities.set_ylabel(r"$\rho\ [M_\mathrm{Pl}^4]$")
         shares.set_ylabel("share of the density")
         state.plot(efolds, history["w"], color="0.25", linewidth=0.8)

@@ -209,7 +209,7 @@ def test_wrong_option(options, message):
 
 
 def test_result_at_another_k_needs_a_plain_name():
-    with pytest.raises(LoggedError, match="rename: {r@0.002: r_at_k}"):
+    with pytest.raises(LoggedError, match=r"rename: \{r@0\.002: r_at_k\}"):
         cobaya_model(QUADRATIC, params={"r@0.002": None})
 
 

@@ -84,7 +84,8 @@ def test_narrow_resonance_is_found(place):
     solution = mmc.Model(
         {
             "fields": ["phi"],
-            "potential": "1e-10 * (1 + phi / 50 + 3e-6 * exp(-(phi - p)^2 / 3.2e-7) * cos(phi / 2e-5))",
+            "potential": "1e-10 * (1 + phi / 50 + 3e-6 * burst)",
+            "definitions": {"burst": "exp(-(phi - p)^2 / 3.2e-7) * cos(phi / 2e-5)"},
             "parameters": {"p": place},
             "initial": {"phi": 1.2},
             "end": {"when": "phi < 0"},
