@@ -78,9 +78,8 @@ bool copy_part(PyObject* part, std::size_t count, double* out) {
 
 // A new array of the fields, or null with an exception pending.
 PyObject* new_fields(std::size_t n, const double* phi) {
-  PyObject* const bytes =
-      PyByteArray_FromStringAndSize(static_cast<const char*>(static_cast<const void*>(phi)),
-                                    static_cast<Py_ssize_t>(n * sizeof(double)));
+  PyObject* const bytes = PyByteArray_FromStringAndSize(
+      reinterpret_cast<const char*>(phi), static_cast<Py_ssize_t>(n * sizeof(double)));
   PyObject* const fields = bytes == nullptr ? nullptr : PyObject_CallOneArg(fields_from, bytes);
   Py_DecRef(bytes);
   return fields;

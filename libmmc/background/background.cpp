@@ -25,7 +25,7 @@ constexpr double kLooseIsocurvatureStep = 3e-3;
 // Steps any looser than this are too long for their error estimates to hold.
 constexpr double kLoosestStep = 3e-5;
 // For all the passes together: under a second.
-constexpr double kAllowance = 3.5e8;
+constexpr double kAllowance = 4.5e8;
 // A mode finds its vacuum by k / aH = 100.
 constexpr double kVacuumEfolds = 4.6;
 

@@ -211,8 +211,9 @@ void EndFinder::require_hope(double efolds) const {
 void EndFinder::require_freedom(const State& state, const Energy& energy) {
   constexpr std::size_t kMostFields = 16;  // the look costs n^4
   peak_epsilon_ = std::max(peak_epsilon_, energy.epsilon);
+  ++steps_;
   const bool due =
-      (std::has_single_bit(++steps_) && steps_ >= 256) || energy.epsilon < 1e-3 * peak_epsilon_;
+      (std::has_single_bit(steps_) && steps_ >= 256) || energy.epsilon < 1e-3 * peak_epsilon_;
   if (!due || when_ || final_hubble_ || setup_.fields() > kMostFields ||
       !setup_.potential->locates_features())
     return;

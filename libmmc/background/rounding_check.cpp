@@ -34,8 +34,9 @@ RoundingCheck::RoundingCheck(const Setup& setup, const Accuracy& accuracy, StepC
 void RoundingCheck::inspect(double efolds, const State& state, const Energy& energy,
                             double length) {
   const bool slow = energy.epsilon < slow_epsilon_;
+  if (length < kShortStep) ++short_steps_;
   const bool crawls =
-      length < kShortStep && std::has_single_bit(++short_steps_) && short_steps_ >= 64;
+      length < kShortStep && std::has_single_bit(short_steps_) && short_steps_ >= 64;
   if (!(slow || crawls) || !setup_.potential->locates_features()) return;
   if (slow && energy.epsilon > 0) slow_epsilon_ = energy.epsilon / 100;
   if (slow && energy.epsilon == 0 && efolds > 0) slow_epsilon_ = 0;

@@ -180,7 +180,7 @@ void SlopeSurvey::cut_into_slopes() {
     hillside += dips || is_inflection(points_, last) || is_inflection(points_, last + 1) ? 0 : 1;
     first = dips ? last : last + 1;
   }
-  std::ranges::stable_sort(slopes_, {}, [](const Slope& slope) { return slope.distance_to(0); });
+  std::ranges::sort(slopes_, {}, [](const Slope& slope) { return slope.distance_to(0); });
 }
 
 std::optional<SlopePoint> SlopeSurvey::foot(const Slope& slope) {

@@ -174,11 +174,12 @@ std::optional<WallFinder::Straddle> WallFinder::straddle(std::size_t wall, doubl
   double distance = least + 1e-100;
   for (std::size_t i = 0; i < unit.size(); ++i)
     distance += kWallMargin * std::abs(unit[i] * state[i]);
-  for (int attempt = 0; attempt < 160 && distance < 1; ++attempt, distance *= 4) {
+  for (int attempt = 0; attempt < 160 && distance < 1; ++attempt) {
     Straddle pair{state, state};
     add_scaled(std::span(pair.behind).first(unit.size()), -distance, unit);
     add_scaled(std::span(pair.ahead).first(unit.size()), distance, unit);
     if (sides_at(pair.behind)[wall] == side && sides_at(pair.ahead)[wall] == -side) return pair;
+    distance *= 4;
   }
   return std::nullopt;
 }

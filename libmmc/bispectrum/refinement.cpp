@@ -23,7 +23,7 @@ constexpr double kErrorPerSize = 0.05;
 // Of the error allowed.
 constexpr double kLeakShare = 0.3;
 // A sound speed c_s lowers the integrand's frequency, and needs a taper 1 / c_s times as wide.
-constexpr double kMostStretch = 256;
+constexpr int kMostStretch = 256;
 // Further outside the horizon, Im u underflows.
 constexpr double kMostEfoldsOutside = 200;
 
@@ -63,7 +63,7 @@ class Level {
     std::vector<Estimate> estimates(triangles.size());
     std::vector<std::size_t> open(triangles.size());
     std::iota(open.begin(), open.end(), 0);
-    for (double stretch = 1; !open.empty() && stretch <= kMostStretch; stretch *= 2) {
+    for (int stretch = 1; !open.empty() && stretch <= kMostStretch; stretch *= 2) {
       std::vector<std::size_t> leaking;
       for (const TimeIntegral& integral : integrate(legs, open, stretch)) {
         const auto index = static_cast<std::size_t>(integral.triad - triads_.data());
@@ -170,6 +170,7 @@ std::vector<TriangleResult> refine_triangles(Spectra& spectra, std::span<const d
                                  ? std::max(level_tolerance, accuracy.relative / 10)
                                  : level_tolerance;
     std::vector<Sides> sides;
+    sides.reserve(open.size());
     for (const std::size_t i : open) sides.push_back(triangles[i]);
     const std::vector<Estimate> estimates =
         Level(spectra, *source, tolerance, budget).solve(wavenumbers, sides, accuracy);

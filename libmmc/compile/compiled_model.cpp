@@ -104,12 +104,13 @@ class FormulaReader {
         wanted, [&](const std::string& name) { return symbols_.gives_value_to(name); });
     if (missing == wanted.end()) return;
     std::string advice = "add " + *missing + " to `parameters`";
-    for (const std::string& given : parameters_.names()) {
-      if (std::ranges::count(wanted, given) > 0 || compiled_.priors) continue;
-      advice = given + "2" == *missing
-                   ? "rename " + given + " to " + *missing + " and square its value"
-                   : advice + ", or rename " + given + " to " + *missing + " if it means that";
-      break;
+    const auto& names = parameters_.names();
+    const auto stray = std::ranges::find_if(
+        names, [&](const std::string& name) { return std::ranges::count(wanted, name) == 0; });
+    if (stray != names.end() && !compiled_.priors) {
+      const std::string rename = "rename " + *stray + " to " + *missing;
+      advice = *stray + "2" == *missing ? rename + " and square its value"
+                                        : advice + ", or " + rename + " if it means that";
     }
     node.fail(in_quotes(builtin.name) + " is " + builtin.formula + ", and takes " +
               builtin.parameters + "; " + advice);

@@ -121,7 +121,7 @@ class LocalFormulaMetric final : public LocalMetric<T> {
 
  private:
   using SparseVector = typename MatrixSum<T>::SparseVector;
-  static constexpr std::size_t kLanes = sizeof(T) / sizeof(double);
+  static constexpr std::size_t kLanes = std::is_same_v<T, Batch> ? kNodes : 1;
 
   static T at(const formula::Machine& machine, std::size_t result, std::size_t element = 0) {
     T value;

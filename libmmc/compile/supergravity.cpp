@@ -132,6 +132,7 @@ class SupergravityReader {
       const Expr slope = entry_or_zero(slopes, variable(a));
       const formula::Combination second = partials(slope);
       std::vector<Expr> row;
+      row.reserve(size() + 1);
       for (std::size_t b = 0; b < size(); ++b) {
         row.push_back(entry_or_zero(second, conjugate(variable(b))));
       }

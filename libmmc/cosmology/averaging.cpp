@@ -40,8 +40,7 @@ class TransitionBuilder {
   std::optional<Transition> build() {
     std::vector<std::size_t> order(motions_.size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, std::greater(),
-                             [&](std::size_t a) { return motions_[a].mass; });
+    std::ranges::sort(order, {}, [&](std::size_t a) { return std::pair(-motions_[a].mass, a); });
     std::vector<std::size_t> group;
     for (std::size_t i = 0; i < order.size() && motions_[order[i]].mass >= least_frequency_; ++i) {
       group.push_back(order[i]);

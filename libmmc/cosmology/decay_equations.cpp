@@ -139,7 +139,7 @@ class DecayEquations::Evaluator {
 
   const std::vector<T>& lowered(const Universe<T>& now, const std::vector<T>& vector) {
     if (!functions_.curved()) {
-      return vector;
+      return lowered_ = vector;
     }
     lowered_.assign(n_, T{});
     for (std::size_t entry = 0; entry < n_ * n_; ++entry) {

@@ -282,7 +282,8 @@ class DecayIntegrator {
       }
     }
     std::optional<std::string> fault = valley_fault(functions_, contents(), now_, kLargestNeglect);
-    if (fault || (fault = fluid_fault(functions_, contents(), now_))) {
+    if (!fault) fault = fluid_fault(functions_, contents(), now_);
+    if (fault) {
       refuse_averaging(*fault);
     }
     require_empty_vacuum();

@@ -142,8 +142,9 @@ std::vector<Eigenstate> mass_eigenstates(FieldFunctions& functions, const Vector
                        combination(states, inverse.transpose().lazyProduct(column),
                                    root.lazyProduct(column), functions.fields()));
   }
-  std::ranges::stable_sort(found, {}, &std::pair<double, Eigenstate>::first);
+  std::ranges::sort(found, {}, &std::pair<double, Eigenstate>::first);
   std::vector<Eigenstate> sorted;
+  sorted.reserve(found.size());
   for (auto& entry : found) {
     sorted.push_back(std::move(entry.second));
   }

@@ -52,7 +52,7 @@ struct Reader {
 
 // Matches `parser`, then calls act(reader, offset of the match, its text).
 template <class Parser, class Action>
-constexpr auto acting(Parser parser, Action act) {
+constexpr auto acting(const Parser& parser, Action act) {
   return x3::omit[x3::raw[parser][([act](const auto& context) {
     Reader& reader = x3::get<Reader>(context);
     const std::string_view match(x3::_attr(context).begin(), x3::_attr(context).end());
@@ -70,7 +70,7 @@ struct Emit {
 };
 
 template <class Parser>
-constexpr auto emit(TokenKind kind, Parser parser) {
+constexpr auto emit(TokenKind kind, const Parser& parser) {
   return acting(parser, Emit{kind});
 }
 
@@ -163,9 +163,9 @@ void Syntax::fail(std::size_t offset, const std::string& problem) const {
 }
 
 std::string_view leading_name(std::string_view text) {
-  const char* next = text.data();
-  boost::spirit::x3::parse(next, next + text.size(), grammar::word);
-  return {text.data(), next};
+  auto next = text.begin();
+  boost::spirit::x3::parse(next, text.end(), grammar::word);
+  return {text.begin(), next};
 }
 
 bool is_name(std::string_view text) { return !text.empty() && leading_name(text) == text; }

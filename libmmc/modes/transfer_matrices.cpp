@@ -118,7 +118,9 @@ void TransferMatrices::advance(AdjointSolutions& solutions, double ln_k, double 
   {
     const std::lock_guard lock(mutex_);
     const double end = table_.end().efolds;
-    for (double before_end = std::floor(end - from); end - before_end > to; ++before_end) {
+    for (auto whole = static_cast<long>(end - from); end - static_cast<double>(whole) > to;
+         ++whole) {
+      const auto before_end = static_cast<double>(whole);
       Span& efold = efolds_[before_end];
       if (efold.late == efold.early) {
         efold.late = end - before_end;

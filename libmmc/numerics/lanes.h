@@ -9,6 +9,8 @@
 
 #include <hwy/highway.h>
 
+#include <utility>
+
 #include "libmmc/numerics/gauss.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -24,14 +26,15 @@ struct Lanes {
   std::array<Vector, kVectors> part;
 };
 
+// No vector is default-constructed: on Arm, std::array's constructor cannot inline that.
+template <typename Part, std::size_t... kIndex>
+HWY_INLINE Lanes generate(const Part& part, std::index_sequence<kIndex...> /*indices*/) {
+  return {{part(kIndex)...}};
+}
+
 template <typename Part>
 HWY_INLINE Lanes generate(const Part& part) {
-  Lanes result;
-  HWY_UNROLL(16)
-  for (std::size_t v = 0; v < kVectors; ++v) {
-    result.part[v] = part(v);
-  }
-  return result;
+  return generate(part, std::make_index_sequence<kVectors>());
 }
 
 HWY_INLINE Lanes broadcast(double value) {

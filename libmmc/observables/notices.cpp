@@ -162,8 +162,8 @@ Message isocurvature_remains(Solution& solution) {
 // The largest relative change in P_R within four e-folds of the pivot, or the change in n_s.
 double spectral_change(Solution& solution, Solution& other) {
   std::vector<double> ln_k;
-  for (double offset = -4; offset <= 4; offset += kSurveySpacing) {
-    ln_k.push_back(std::log(solution.setup().pivot.k) + offset);
+  for (int step = -8; step <= 8; ++step) {
+    ln_k.push_back(std::log(solution.setup().pivot.k) + step * kSurveySpacing);
   }
   const auto power = [&](Solution& of) {
     Budget budget = of.new_budget();

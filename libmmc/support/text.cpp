@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstddef>
+#include <cstdlib>
 #include <vector>
 
 namespace mmc {
@@ -84,15 +85,35 @@ std::string to_exact_text(double value) {
   return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
 }
 
+// libc++ has no from_chars for doubles before version 20. strtod follows the host's locale, but
+// only in the decimal point, so that is moved into the exponent.
 std::optional<double> to_number(std::string_view text) {
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  std::string digits(text);
-  std::replace_if(digits.begin(), digits.end(), [](char c) { return lower(c) == 'd'; }, 'e');
-  double value = 0;
-  const char* end = digits.data() + digits.size();
-  const auto result = std::from_chars(digits.data(), end, value);
-  if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value)) return std::nullopt;
-  return value;
+  const auto take_sign = [](std::string_view& part) {
+    const bool negative = part.starts_with('-');
+    if (negative || part.starts_with('+')) part.remove_prefix(1);
+    return negative ? -1 : 1;
+  };
+  const auto all_digits = [](std::string_view part) {
+    return !part.empty() && part.find_first_not_of("0123456789") == std::string_view::npos;
+  };
+  const int sign = take_sign(text);
+  const std::size_t mark = text.find_first_of("eEdD");
+  std::string digits(text.substr(0, mark));
+  std::string_view power = mark == std::string_view::npos ? "0" : text.substr(mark + 1);
+  const int power_sign = take_sign(power);
+  const std::size_t point = std::min(digits.find('.'), digits.size());
+  digits.erase(point, 1);
+  int exponent = 0;
+  if (!all_digits(digits) || !all_digits(power) ||
+      std::from_chars(power.data(), power.data() + power.size(), exponent).ec != std::errc()) {
+    return std::nullopt;
+  }
+  const auto decimals = static_cast<long long>(digits.size() - point);
+  const std::string plain = digits + "e" + std::to_string(power_sign * exponent - decimals);
+  const double value = std::strtod(plain.c_str(), nullptr);
+  const bool underflows = value == 0 && digits.find_first_not_of('0') != std::string::npos;
+  if (underflows || !std::isfinite(value)) return std::nullopt;
+  return sign * value;
 }
 
 std::string in_quotes(std::string_view text) {

@@ -53,7 +53,7 @@ TEST(JordanFrame, DividesAnyPotentialByTheSquaredCoupling) {
            {"xi: 5, M: 2", "xi: 0, M: 2", "xi: -0.1, M: 2", "xi: 5, M: -1"}) {
         const std::string v = "(" + potential + ") * xi^0 * M^0";
         const std::string common =
-            "parameters: {" + values + "}\ndefinitions: {F: " + coupling + "}\n";
+            ("parameters: {" + values + "}\ndefinitions: {F: ").append(coupling).append("}\n");
         expect_same_model(
             model_text("[a, b]", v, common + "gravity: {coupling: F, formulation: palatini}"),
             model_text("[a, b]", v + " / F^2", common + "metric: 1 / F"), {0.8, 1.3});

@@ -29,11 +29,12 @@ TEST(Threads, ShareASolution) {
     Solution shared(setup, {2, {}});
     std::vector<std::vector<double>> answers(2 * kQuestions);
     {
-      std::vector<std::jthread> threads;
+      std::vector<std::thread> threads;
       threads.reserve(answers.size());
       for (std::size_t i = 0; i < answers.size(); ++i) {
         threads.emplace_back([&, i] { answers[i] = answer(shared, i % kQuestions); });
       }
+      for (std::thread& thread : threads) thread.join();
     }
     Solution alone(setup, {});
     for (std::size_t i = 0; i < answers.size(); ++i) {
