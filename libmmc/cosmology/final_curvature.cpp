@@ -5,6 +5,7 @@
 
 #include "libmmc/cosmology/decay_history.h"
 #include "libmmc/cosmology/end_chart.h"
+#include "libmmc/support/lazy.h"
 
 namespace mmc {
 namespace {
@@ -17,6 +18,7 @@ constexpr int kMostDisplacements = 4;
 // The third derivative's term over the second's. The difference errs by about its square.
 constexpr double kMostBend = 3e-3;
 constexpr double kGradientNoise = 1e-8;
+constexpr std::size_t kMostKeptFields = 4;
 
 Vector joined(const PhasePair& pair) {
   Vector all = pair.position;
@@ -55,8 +57,25 @@ class SurfaceCurvature final : public FinalCurvature {
     return SurfaceCurvature(setup_, end, decays_, budget).gradient_;
   }
 
+  // A grid of triangles asks for hundreds of directions, so with few fields the matrix is kept.
   PhasePair hessian_times(const PhasePair& direction, Budget& budget) const override {
     const Vector u = joined(direction);
+    if (setup_.fields() > kMostKeptFields) return halved(difference_along(u, budget));
+    const std::vector<Vector>& columns = hessian_.get([&] {
+      std::vector<Vector> found(u.size(), Vector(u.size()));
+      for (std::size_t a = 0; a < u.size(); ++a) {
+        found[a][a] = 1;
+        found[a] = difference_along(found[a], budget);
+      }
+      return found;
+    });
+    Vector product(u.size());
+    for (std::size_t a = 0; a < u.size(); ++a) add_scaled(product, u[a], columns[a]);
+    return halved(product);
+  }
+
+ private:
+  Vector difference_along(const Vector& u, Budget& budget) const {
     const Vector middle = joined(gradient_);
     const EndChart chart(setup_, end_);
     // The e-folds by which u leads off the surface.
@@ -64,7 +83,7 @@ class SurfaceCurvature final : public FinalCurvature {
         dot(chart.pull_back(chart.point(Vector(u.size())), normal_), u) / dot(normal_, flow_);
     const double size = std::max({absolute_dot(middle, u), std::abs(lead), largest_magnitude(u)});
     if (size == 0) {
-      return direction;
+      return u;
     }
     // Along the flow, the gradient follows the adjoint of the equations of inflation.
     const Era inflation{{whole_space(setup_.fields()), {}, {}}, std::nullopt, false};
@@ -88,7 +107,7 @@ class SurfaceCurvature final : public FinalCurvature {
       add_scaled(slope, -1, behind);
       add_scaled(bend, 1, behind);
       if (absolute_dot(bend, u) <= kMostBend * absolute_dot(slope, u) + kGradientNoise * size) {
-        return halved(scaled(1 / (2 * distance), slope));
+        return scaled(1 / (2 * distance), slope);
       }
     }
     throw Error(Reason::kUndefined,
@@ -96,7 +115,6 @@ class SurfaceCurvature final : public FinalCurvature {
                 "the fields");
   }
 
- private:
   [[nodiscard]] Vector normal(const EndPoint& point) const {
     return decays_ ? point.ln_density_gradient : condition_gradient(setup_, point, end_.efolds);
   }
@@ -125,6 +143,7 @@ class SurfaceCurvature final : public FinalCurvature {
   Vector normal_;
   Vector covector_;
   PhasePair gradient_;
+  mutable Lazy<std::vector<Vector>> hessian_;
 };
 
 }  // namespace

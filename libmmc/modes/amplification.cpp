@@ -12,6 +12,13 @@ namespace {
 // background's dense output, which is 1e-3 of the tolerance.
 constexpr double kMostErrorGain = 30;
 
+// Such a field adds about s^2 / m^2 to f_NL, even if P_R does not feel it. That counts once it
+// passes the least error allowed there, unless the field adds no more to R than it moves.
+bool skews(double share, double motion_squared, double tolerance) {
+  return share > kMostErrorGain * kMostErrorGain * motion_squared &&
+         share * share > 0.01 * tolerance * motion_squared;
+}
+
 Batch root(const Batch& squares) {
   return each(squares, [](double square) { return std::sqrt(square); });
 }
@@ -47,7 +54,9 @@ bool is_amplified(std::span<const double> pair, const Segment& segment, double t
     return share > tolerance && share * std::sqrt(share) > kMostErrorGain * motion * motion;
   };
   for (std::size_t i = 0; i < n; ++i) {
-    if (exceeds(pair[i] * pair[i] + pair[n + i] * pair[n + i], segment.swept[i])) {
+    const double power = pair[i] * pair[i] + pair[n + i] * pair[n + i];
+    if (exceeds(power, segment.swept[i]) ||
+        skews(power / whole, segment.swept[i] * segment.swept[i], tolerance)) {
       return true;
     }
   }

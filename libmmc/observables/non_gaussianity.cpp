@@ -22,6 +22,7 @@ constexpr double kLeastShift = 1e-9;
 // tolerances. So theirs is this much tighter, as far as rounding allows.
 constexpr double kTightening = 1 / (10 * kFirstShift);
 constexpr double kTightestUniverse = 1e-10;
+constexpr double kTightestUniverseStep = 1e-14;
 
 double pairing(const PhasePair& a, const PhasePair& b) {
   return dot(a.position, b.position) + dot(a.momentum, b.momentum);
@@ -147,10 +148,15 @@ class SeparateUniverses {
     return matrix;
   }
 
-  // A step's tolerance is a thousandth of the results'. Their errors are smooth, and mostly cancel.
-  Trajectory follow(const Course& course, double tolerance) {
+  // A background that had to be refined magnifies errors, and so do its neighbours.
+  [[nodiscard]] double tightening() const {
+    return spectra_.background().refinements > 0 ? kTightening * kTightening : kTightening;
+  }
+
+  // The steps' errors are smooth and mostly cancel, so they need only the root of that.
+  Trajectory follow(const Course& course) {
     Accuracy accuracy = spectra_.background().accuracy;
-    accuracy.tolerance = std::min(accuracy.tolerance, 1e-3 * tolerance);
+    accuracy.tolerance = std::max(accuracy.tolerance / std::sqrt(tightening()), kTightestUniverseStep);
     try {
       return integrate(spectra_.setup(), course, accuracy, budget_);
     } catch (const LostDigits& loss) {
@@ -164,7 +170,7 @@ class SeparateUniverses {
   PhasePair displaced_gradient(const PhasePair& direction, double shift) {
     Setup setup = spectra_.setup();
     setup.precision.tolerance =
-        std::max(setup.precision.tolerance / kTightening, kTightestUniverse);
+        std::max(setup.precision.tolerance / tightening(), kTightestUniverse);
     const std::size_t n = start_.phi.size();
     const Vector turn = connection_along(scaled(shift, direction.position));
     PhasePair moved{start_.phi, start_.velocity};
@@ -181,7 +187,7 @@ class SeparateUniverses {
         std::sqrt(rest.potential / (3 - rest.inner(moved.momentum, moved.momentum) / 2));
     add_scaled(std::span(course.state).last(n), hubble, moved.momentum);
 
-    const Trajectory trajectory = follow(course, setup.precision.tolerance);
+    const Trajectory trajectory = follow(course);
     CoefficientTable table(setup, trajectory, trajectory.end);
     const PhasePair there = gradient_of_n(
         table,

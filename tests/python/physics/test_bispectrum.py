@@ -37,7 +37,7 @@ def test_reference_values(name):
     assert_within_promise(values, truth["f_NL"], 3 * np.array(truth["uncertainty"]))
 
 
-@pytest.mark.parametrize("family", ["coupled", "full_metric"])
+@pytest.mark.parametrize("family", ["coupled", "full_metric", "hidden_instability"])
 def test_the_transport_equations(family):
     keys, sides = random_model(family, seed=0), random_triangles(family, seed=0)[0]
     value = mmc.Model(keys).solve().bispectrum("f_NL", *sides)

@@ -108,3 +108,9 @@ def test_tau_nl_exceeds_the_bound_by_the_axions_share(example):
     share = 1 - inflaton**2 * solution["r"] / 8
     ratio = (1.2 * solution["f_NL"]) ** 2 / solution["tau_NL"]
     assert ratio == pytest.approx(share, abs=0.05)  # slow-roll corrections to the inflaton's part
+
+
+def test_f_nl_holds_its_tolerance_through_ultra_slow_roll():
+    keys = reference_model("ultra_slow_roll")
+    value, tight = (mmc.Model(keys, tolerance=t).solve()["f_NL"] for t in (1e-5, 1e-7))
+    assert value == pytest.approx(tight, rel=1e-4)
