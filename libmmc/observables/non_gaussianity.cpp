@@ -62,7 +62,9 @@ class SeparateUniverses {
         wavenumber_(spectra.k_normalization().at(std::log(spectra.setup().pivot.k))),
         dense_output_(spectra.setup(), table_.trajectory()),
         solver_(table_, spectra.source().excitations(),
-                mode_options(Block::kCurvature, spectra.setup().precision.tolerance), budget),
+                mode_options(Block::kCurvature, spectra.setup().precision.tolerance)
+                    .tightened(1 / kTightening),
+                budget),
         start_(starting_background()),
         frame_(table_.frame(start_, budget)) {}
 
@@ -156,7 +158,8 @@ class SeparateUniverses {
   // The steps' errors are smooth and mostly cancel, so they need only the root of that.
   Trajectory follow(const Course& course) {
     Accuracy accuracy = spectra_.background().accuracy;
-    accuracy.tolerance = std::max(accuracy.tolerance / std::sqrt(tightening()), kTightestUniverseStep);
+    accuracy.tolerance =
+        std::max(accuracy.tolerance / std::sqrt(tightening()), kTightestUniverseStep);
     try {
       return integrate(spectra_.setup(), course, accuracy, budget_);
     } catch (const LostDigits& loss) {
