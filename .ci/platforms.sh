@@ -74,5 +74,5 @@ command_aarch64() {
     -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
     -DCMAKE_CXX_FLAGS="-O1 -Wno-psabi" -DGSL_ROOT_DIR="$tools/usr" \
     -DBoost_DIR="$(echo /usr/lib/"$(gcc -print-multiarch)"/cmake/Boost-*)" \
-    -DCMAKE_CROSSCOMPILING_EMULATOR="qemu-aarch64;-L;/usr/aarch64-linux-gnu"
+    -DCMAKE_CROSSCOMPILING_EMULATOR="qemu-aarch64;-L;/usr/aarch64-linux-gnu;-E;LD_LIBRARY_PATH=$libraries"
 }

@@ -178,3 +178,18 @@ def test_invalid_requests(power_law, flags, message, tmp_path, monkeypatch, caps
     (tmp_path / "model.yaml").write_text(json.dumps(power_law))
     assert main(["plot", "model.yaml", *flags.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_the_bispectrum_of_a_power_law_has_its_squeezed_limit(power_law):
+    scales = mmc.plot.bispectrum(mmc.Model(power_law), points=5).axes[1]
+    squeezed = scales.lines[legend(scales).index("squeezed")].get_ydata()
+    # 5 (1 - n_s) / 12, with corrections in the square of the squeezing.
+    np.testing.assert_allclose(squeezed, 5 / 12 * 2 / 49, rtol=0.02)
+
+
+def test_the_shares_of_the_density_add_up(repository):
+    model = mmc.Model(repository / "docs/examples/physics/curvaton.yaml")
+    densities, shares, _ = mmc.plot.reheating(model, points=50).axes
+    assert legend(densities)[-1] == "radiation"
+    total = sum(line.get_ydata() for line in shares.lines[:3])
+    np.testing.assert_allclose(total, 1, rtol=1e-4)  # ten times the tolerance
