@@ -26,9 +26,12 @@ def _error(error: float | None) -> str:
 
 
 def _cells(row: Row, notes: list[str]) -> list[str]:
-    ratio, target = f"{_figures(row.ratio)}× faster", f"≥ {_figures(row.target)}"
-    if row.target < 1:
-        ratio, target = f"{_figures(1 / row.ratio)}× the cost", f"≤ {_figures(1 / row.target)}"
+    ratio = f"{_figures(row.ratio)}× faster"
+    if row.ratio < 1 or row.target < 1:
+        ratio = f"{_figures(1 / row.ratio)}× the cost"
+    target = f"≥ {_figures(row.target)}× faster"
+    if row.target <= 1:
+        target = f"≤ {_figures(1 / row.target)}× the cost"
     peer = f"{row.peer} ({notes.index(row.note) + 1})" if row.note else row.peer
     ours = [_time(row.ours), _error(row.our_error)]
     theirs = [peer, _time(row.theirs), _error(row.their_error)]

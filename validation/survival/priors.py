@@ -5,7 +5,7 @@ import math
 from validation.accuracy.draw import Draw, Keys
 
 _KINATION = math.sqrt(6)
-_LOW_LIMITS = {"work": 0.005, "max_efolds": 1e4}
+_LOW_LIMITS = {"work": 0.05, "max_efolds": 1e4}
 _TWO_MASSES = "(m2a * a^2 + m2b * b^2) / 2"
 
 # A potential, its fields, and its parameters. A list has a value for each field.
