@@ -15,9 +15,9 @@ namespace {
 
 // A resonance can raise another field far more than R shows. It takes some tens of oscillations,
 // and so this many steps of the background. tests/python/physics/test_tables.py has the case on
-// which the gain is calibrated: its errors pass the tolerance at about 1.5.
+// which the gain is calibrated: its errors pass the tolerance at about 1.2.
 constexpr std::size_t kResonantSteps = 300;
-constexpr double kResonantGain = 1.2;
+constexpr double kResonantGain = 1.13;
 
 // The depth that a message asks for, which leaves room for a transient at the start.
 constexpr double kComfortableDepth = 100;

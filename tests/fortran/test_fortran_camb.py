@@ -175,9 +175,12 @@ def test_chain_drops_an_amplitude_that_camb_cannot_lens(chain_point):
 
 def test_chain_takes_a_cutoff_spectrum_with_non_linear_lensing(chain_point):
     power = values_in(chain_point(CUTOFF, "non_linear"))[1:]
-    error = power / mmc.Model(CUTOFF).solve().spectrum("P_R", [1e-4, 0.01, 0.3, 1, 5]) - 1
-    # Twice the spline's tolerance where the CMB sees the ringing; beyond, its own size of 1%.
-    assert np.all(np.abs(error) < [6e-5, 6e-5, 6e-5, 1e-2, 1e-2])
+    solution = mmc.Model(CUTOFF).solve()
+    error = power / solution.spectrum("P_R", [1e-4, 0.01, 0.3, 1, 5]) - 1
+    # Twice the spline's tolerance where the CMB sees the ringing; beyond, the ringing's own height.
+    nearby = np.linspace(0.95, 1, 99)
+    heights = [np.ptp(np.log(solution.spectrum("P_R", k * nearby))) for k in (1, 5)]
+    assert np.all(np.abs(error) < [6e-5, 6e-5, 6e-5, *heights])
 
 
 def test_chain_knows_its_model_by_meaning_with_its_tables(chain_point, tmp_path):

@@ -16,8 +16,12 @@ def test_a_random_model_is_within_its_tolerance(family):
     case = load(family, seed=0)
     for tolerance in (1e-3, 1e-5, 1e-7):
         verdict = judge(case, tolerance, tables=tolerance == 1e-5)
-        assert verdict.refusals == []
         assert verdict.misses == []
+        # This one's instability magnifies rounding to 1e-6, so it may be refused, but not be wrong.
+        if (family, tolerance) == ("sidetracked", 1e-7) and verdict.refusals:
+            assert "too sensitive to rounding" in verdict.refusals[0]
+            continue
+        assert verdict.refusals == []
         assert [check.skipped for check in verdict.checks if check.result == "P_R"] == [0]
 
 

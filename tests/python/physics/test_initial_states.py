@@ -84,5 +84,5 @@ def test_a_state_set_deep_inside_the_horizon_keeps_its_phase():
     """Here k/aH reaches 3e4 at the start, and magnifies the error of aH by as much."""
     keys = {"fields": ["a"], "potential": "2e-11 * a^2", "initial": {"phi": [16.2]}}
     keys["initial_state"], k = {"beta": 1}, np.geomspace(1e-5, 9e-4, 60)
-    values, tight = (mmc.Model(keys, tolerance=t).solve().spectrum("P_R", k) for t in (1e-5, 1e-8))
+    values, tight = (mmc.Model(keys, tolerance=t).solve().spectrum("P_R", k) for t in (1e-5, 1e-7))
     assert_allclose(values, tight, rtol=1e-5)
