@@ -46,7 +46,7 @@ def test_the_transport_equations(family):
 
 @pytest.mark.parametrize("power", [2, 4])
 def test_maldacenas_shape(power):
-    """Maldacena, JHEP 05 (2003) 013, equation (4.6), with epsilon and its rate from the run."""
+    """Maldacena, JHEP 05 (2003) 013, with epsilon and its rate from the run."""
     keys = {"fields": ["a"], "potential": f"1e-16 * a^{power}", "pivot": {"N": 150}}
     solution = mmc.Model(keys).solve()
     pivot = solution.crossings([0.002])
@@ -66,7 +66,7 @@ def test_maldacenas_shape(power):
     ids=["smooth", "step", "kink", "jump in the mass"],
 )
 def test_the_consistency_relation(feature):
-    """With one clock, a squeezed triangle has f_NL = 5 (1 - n_s) / 12 (Maldacena's section 4.1)."""
+    """With one clock, a squeezed triangle has f_NL = 5 (1 - n_s) / 12 (Maldacena)."""
     keys = QUADRATIC | {"potential": f"2e-11 * (a^2 + {feature})", "initial": {"phi": [18]}}
     solution, k = mmc.Model(keys).solve(), np.array([1e-3, 3e-3, 0.01])
     tight = mmc.Model(keys, tolerance=1e-8).solve()
@@ -88,7 +88,7 @@ def test_pure_ultra_slow_roll_gives_five_halves():
 
 
 def test_the_resonant_shape():
-    """Flauger and Pajer, JCAP 01 (2011) 017, equation (3.29), but for its constant phase."""
+    """Flauger and Pajer, JCAP 01 (2011) 017, but for its constant phase."""
     f, b = 2e-3, 0.01
     smooth = {"fields": ["a"], "potential": "2e-10 * a", "initial": {"phi": [12]}}
     wiggly = mmc.Model(smooth | {"potential": f"2e-10 * (a + {b * f} * cos(a / {f}))"}).solve()
