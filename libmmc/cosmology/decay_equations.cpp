@@ -137,9 +137,9 @@ class DecayEquations::Evaluator {
     }
   }
 
-  const std::vector<T>& lowered(const Universe<T>& now, const std::vector<T>& vector) {
+  std::span<const T> lowered(const Universe<T>& now, std::span<const T> vector) {
     if (!functions_.curved()) {
-      return lowered_ = vector;
+      return vector;
     }
     lowered_.assign(n_, T{});
     for (std::size_t entry = 0; entry < n_ * n_; ++entry) {
@@ -148,7 +148,7 @@ class DecayEquations::Evaluator {
     return lowered_;
   }
 
-  static T contract(const std::vector<T>& vector, const std::vector<T>& covector) {
+  static T contract(std::span<const T> vector, std::span<const T> covector) {
     T sum{};
     for (std::size_t i = 0; i < vector.size(); ++i) {
       sum += vector[i] * covector[i];
@@ -254,7 +254,7 @@ class DecayEquations::Evaluator {
     for (std::size_t i = 0; i < n_; ++i) {
       friction_[i] = now.decay_rates[i] * now.velocity[i];
     }
-    const std::vector<T>& drag = lowered(now, friction_);
+    const std::span<const T> drag = lowered(now, friction_);
     T heating = contract(now.velocity, drag);
     for (std::size_t f = 0; f < now.fluids.size(); ++f) {
       heating += now.fluids[f].rate * now.fluids[f].enthalpy;

@@ -4,11 +4,13 @@
 #include <numeric>
 #include <utility>
 
+#include "libmmc/background/event.h"
+
 namespace mmc {
 namespace {
 
 // An empty matrix stands for the identity.
-Vector multiply(const Vector& matrix, std::span<const double> vector, bool transposed = false) {
+Vector transposed_times(const Vector& matrix, std::span<const double> vector) {
   if (matrix.empty()) {
     return {vector.begin(), vector.end()};
   }
@@ -16,7 +18,7 @@ Vector multiply(const Vector& matrix, std::span<const double> vector, bool trans
   Vector result(n);
   for (std::size_t i = 0; i < n; ++i) {
     for (std::size_t j = 0; j < n; ++j) {
-      result[i] += matrix[transposed ? j * n + i : i * n + j] * vector[j];
+      result[i] += matrix[j * n + i] * vector[j];
     }
   }
   return result;
@@ -48,19 +50,19 @@ LocalFrame::LocalFrame(const BackgroundState& now, Vector axes)
     : metric_(now.geometry.metric), axes_(std::move(axes)) {}
 
 Vector LocalFrame::from_vector(std::span<const double> vector) const {
-  return from_covector(multiply(metric_, vector));
+  return from_covector(matrix_times(metric_, vector));
 }
 
 Vector LocalFrame::from_covector(std::span<const double> covector) const {
-  return multiply(axes_, covector, true);
+  return transposed_times(axes_, covector);
 }
 
 Vector LocalFrame::to_vector(std::span<const double> components) const {
-  return multiply(axes_, components);
+  return matrix_times(axes_, components);
 }
 
 Vector LocalFrame::to_covector(std::span<const double> components) const {
-  return multiply(metric_, to_vector(components));
+  return matrix_times(metric_, to_vector(components));
 }
 
 }  // namespace mmc
